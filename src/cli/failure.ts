@@ -1,0 +1,40 @@
+import { join } from 'node:path';
+import { inspect } from 'node:util';
+import { FiresteelError } from '../config/errors.js';
+import { packageRoot } from '../config/package.js';
+
+const MAX_CAUSES = 5;
+const ownCode = ['dist', 'src', 'node_modules'].map((folder) => join(packageRoot, folder, '/'));
+
+function isUserFrame(line: string): boolean {
+  return /^\s+at .*:\d+/.test(line) && !/[( ]node:/.test(line) && !ownCode.some((folder) => line.includes(folder));
+}
+
+/** What was thrown, as its author needs to see it: the message, its causes, and no frame of Node's or ours. */
+export function describeFailure(thrown: unknown): string {
+  const lines = new Set<string>();
+  let error = thrown;
+  for (let depth = 0; depth <= MAX_CAUSES; depth++) {
+    const { name, message, stack, cause } = Object(error) as Partial<Error>;
+    const prefix = depth > 0 ? 'Caused by: ' : '';
+    if (typeof message !== 'string') {
+      const text = typeof error === 'string' ? error : inspect(error);
+      if (![...lines].some((line) => line.includes(text))) lines.add(`${prefix}${text}`);
+      break;
+    }
+    if (depth === 0 || ![...lines].some((line) => line.includes(message))) {
+      lines.add(prefix + (error instanceof FiresteelError ? message : `${name ?? 'Error'}: ${message}`));
+    }
+    for (const frame of String(stack).split('\n').filter(isUserFrame)) {
+      if (!message.includes(frame)) lines.add(frame);
+    }
+    if (cause === undefined) break;
+    error = cause;
+  }
+  return [...lines].join('\n');
+}
+
+/** Tells the person at the terminal something. Stdout belongs to the program. */
+export function notify(message: string): void {
+  process.stderr.write(`firesteel: ${message}\n`);
+}
