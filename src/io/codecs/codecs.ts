@@ -1,0 +1,4 @@
+export interface Codec { extension: string; decompress(chunks: Iterable<Buffer>): Iterable<Buffer> }
+export function codecOfPath(_path: string): Codec | undefined {
+  return undefined;
+}
