@@ -1,0 +1,203 @@
+import type { ByteWriter } from './bytes.js';
+import type { ClassTable } from './classes.js';
+import { Column, Kind, MAX_DEPTH, MAX_FIELDS, MAX_TUPLE } from './column-format.js';
+import { isPlainInstance, packValue } from './values.js';
+
+const MAX_FLATTENED = 1 << 24;
+const wide = /[^\0-\xff]/;
+
+/** Writes values as typed columns where their shapes agree, and through `packValue` where they do not. */
+export class ColumnWriter {
+  /** The shapes of the structs being written. A shape inside itself may be a cycle. */
+  private readonly enclosing: string[] = [];
+
+  constructor(
+    private readonly out: ByteWriter,
+    private readonly classes: ClassTable,
+  ) {}
+
+  write(values: unknown[]): void {
+    const start = this.out.length;
+    if (values.length > 0 && this.column(values, 0)) return;
+    // Whole records are packed, not just their odd parts, which may point back at them.
+    this.out.length = start;
+    this.packed(values);
+  }
+
+  private column(values: unknown[], depth: number): boolean {
+    if (depth >= MAX_DEPTH) return false;
+    const kind = kindOf(values.at(0));
+    if (kind === Kind.Number) {
+      if (writeNumbers(this.out, values)) return true;
+    } else if (kind === Kind.String) {
+      if (this.strings(values)) return true;
+    } else if (kind > Kind.String && values.every((value) => kindOf(value) === kind)) {
+      return kind === Kind.Array ? this.arrays(values as unknown[][], depth) : this.others(values as object[], depth);
+    }
+    return this.mixed(values, depth);
+  }
+
+  private packed(values: unknown[]): boolean {
+    this.out.byte(Column.Packed);
+    this.out.bytes(packValue(values, this.classes));
+    return true;
+  }
+
+  private strings(values: unknown[]): boolean {
+    const { out } = this;
+    const start = out.reserve(1);
+    for (let i = 0; i < values.length; i++) {
+      const value = values[i];
+      if (typeof value !== 'string') {
+        out.length = start;
+        return false;
+      }
+      out.count(value.length);
+    }
+    const text = values.join('');
+    const isWide = wide.test(text);
+    const offset = out.reserve(isWide ? text.length * 2 : text.length);
+    out.buffer[start] = isWide ? Column.Utf16 : Column.Latin1;
+    out.buffer.write(text, offset, out.length - offset, isWide ? 'utf16le' : 'latin1');
+    return true;
+  }
+
+  private arrays(arrays: unknown[][], depth: number): boolean {
+    const { out } = this;
+    const width = arrays[0].length;
+    if (width > 0 && width <= MAX_TUPLE && arrays.every((array) => array.length === width)) {
+      out.byte(Column.Tuple);
+      out.byte(width);
+      for (let position = 0; position < width; position++) {
+        // `at`, because an indexed read here would teach V8 to turn the program's number arrays into boxed ones.
+        const items = arrays.map((array) => array.at(position));
+        if (!this.column(items, depth + 1)) return false;
+      }
+      return true;
+    }
+    const start = out.reserve(1);
+    let total = 0;
+    for (const array of arrays) {
+      out.count(array.length);
+      total += array.length;
+    }
+    const numeric = writeNumberLists(out, arrays, total);
+    out.buffer[start] = numeric ?? Column.List;
+    if (numeric) return true;
+    if (total > MAX_FLATTENED) return false;
+    const items: unknown[] = [];
+    for (const array of arrays) for (let i = 0; i < array.length; i++) items.push(array.at(i));
+    return this.column(items, depth + 1);
+  }
+
+  private others(values: object[], depth: number): boolean {
+    const prototype: object | null = Object.getPrototypeOf(values[0]);
+    if (!values.every((value) => Object.getPrototypeOf(value) === prototype)) return false;
+    if (prototype === Float64Array.prototype) return this.float64Arrays(values as Float64Array[]);
+    if (typeof values[0] === 'bigint' || prototype === Date.prototype || ArrayBuffer.isView(values[0])) {
+      return this.packed(values);
+    }
+    // Reading a struct compiles its shape, which one object does not repay.
+    if (values.length < 2 || !prototype || typeof values[0] !== 'object' || !isPlainInstance(values[0])) return false;
+    const name = prototype === Object.prototype ? '' : this.classes.nameOf(prototype);
+    const keys = Object.keys(values[0]);
+    if (name === undefined || keys.length === 0 || keys.length > MAX_FIELDS) return false;
+    const shape = JSON.stringify([name, ...keys]);
+    const fields = this.enclosing.includes(shape) ? undefined : splitFields(values, keys);
+    if (!fields) return false;
+    this.out.byte(Column.Struct);
+    this.out.bytes(Buffer.from(shape));
+    this.enclosing.push(shape);
+    const written = fields.every((field) => this.column(field, depth + 1));
+    this.enclosing.pop();
+    return written;
+  }
+
+  private float64Arrays(arrays: Float64Array[]): boolean {
+    const { out } = this;
+    out.byte(Column.Float64Arrays);
+    for (const array of arrays) out.count(array.length);
+    for (const array of arrays) {
+      const offset = out.reserve(array.length * 8);
+      for (let i = 0; i < array.length; i++) out.view.setFloat64(offset + i * 8, array[i], true);
+    }
+    return true;
+  }
+
+  private mixed(values: unknown[], depth: number): boolean {
+    const { out } = this;
+    out.byte(Column.Mixed);
+    const byKind: unknown[][] = [[], [], [], []];
+    for (let i = 0; i < values.length; i++) {
+      const kind = kindOf(values[i]);
+      out.byte(kind);
+      if (kind >= Kind.Number) byKind[kind - Kind.Number].push(values[i]);
+    }
+    return byKind.every((column) => column.length === 0 || this.column(column, depth + 1));
+  }
+}
+
+function kindOf(value: unknown): number {
+  if (typeof value === 'number') return Kind.Number;
+  if (typeof value === 'string') return Kind.String;
+  if (value === undefined) return Kind.Undefined;
+  if (value === null) return Kind.Null;
+  if (typeof value === 'boolean') return value ? Kind.True : Kind.False;
+  return Array.isArray(value) && value.constructor === Array ? Kind.Array : Kind.Other;
+}
+
+/** The narrowest column that holds these values, if they are all numbers. */
+function numberColumn(values: unknown[]): number | undefined {
+  let column: number = Column.Int32;
+  for (let i = 0; i < values.length; i++) {
+    const value = values.at(i);
+    if (typeof value !== 'number') return undefined;
+    if ((value | 0) !== value || Object.is(value, -0)) column = Column.Float64;
+  }
+  return column;
+}
+
+function putNumbers(view: DataView, offset: number, values: number[], integers: boolean): void {
+  if (integers) for (let i = 0; i < values.length; i++) view.setInt32(offset + i * 4, values.at(i)!, true);
+  else for (let i = 0; i < values.length; i++) view.setFloat64(offset + i * 8, values.at(i)!, true);
+}
+
+function writeNumbers(out: ByteWriter, values: unknown[]): boolean {
+  const column = numberColumn(values);
+  if (!column) return false;
+  out.byte(column);
+  const offset = out.reserve(values.length * (column === Column.Int32 ? 4 : 8));
+  putNumbers(out.view, offset, values as number[], column === Column.Int32);
+  return true;
+}
+
+function writeNumberLists(out: ByteWriter, arrays: unknown[][], total: number): number | undefined {
+  let integers = true;
+  for (const array of arrays) {
+    const column = numberColumn(array);
+    if (!column) return undefined;
+    if (column === Column.Float64) integers = false;
+  }
+  const width = integers ? 4 : 8;
+  let offset = out.reserve(total * width);
+  for (const array of arrays) {
+    putNumbers(out.view, offset, array as number[], integers);
+    offset += array.length * width;
+  }
+  return integers ? Column.Int32List : Column.Float64List;
+}
+
+/** A column for each key, if every object has just these keys in this order. */
+function splitFields(objects: object[], keys: string[]): unknown[][] | undefined {
+  const fields = keys.map(() => new Array<unknown>(objects.length));
+  for (let i = 0; i < objects.length; i++) {
+    const object = objects[i] as Record<string, unknown>;
+    let field = 0;
+    for (const key in object) {
+      if (key !== keys[field]) return undefined;
+      fields[field++][i] = object[key];
+    }
+    if (field !== keys.length) return undefined;
+  }
+  return fields;
+}
