@@ -31,7 +31,11 @@ export type SparkEvent = { time: number } & (
       evicted: boolean;
     }
   | { type: 'unpersist'; rddId: number }
+  // A named accumulator was registered, or changed by the driver.
+  | { type: 'accumulatorValue'; id: number; name: string; value: number | string }
 );
+
+export type EventOf<Type extends SparkEvent['type']> = Extract<SparkEvent, { type: Type }>;
 
 export interface RddInfo {
   id: number;
