@@ -49,6 +49,10 @@ export abstract class FileInput<T, Options extends ReadOptions = ReadOptions> im
     );
   }
 
+  async load({ pieces }: FileSplit): Promise<void> {
+    for (const codec of new Set(pieces.map(({ file }) => codecOfPath(file.path)))) await codec?.load?.();
+  }
+
   *read({ pieces }: FileSplit, task: FormatTask): Generator<T[]> {
     const skips = this.options.onError === 'skip';
     for (const { file, start, end } of pieces) {

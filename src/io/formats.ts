@@ -35,7 +35,7 @@ export interface InputFormat<T, Split extends object = InputSplit> {
   /** Runs once on the driver. Each split becomes a partition, and may have `hosts`. */
   splits(job: FormatJob): Split[] | Promise<Split[]>;
   /** Runs in each task before `read`, so that a synchronous reader can import what it needs. */
-  load?(): Promise<void>;
+  load?(split: Split): Promise<void>;
   /** Gives a split's records in arrays of any convenient length. A second call must give the same records. */
   read(split: Split, task: FormatTask): Iterable<T[]> | AsyncIterable<T[]>;
 }

@@ -20,7 +20,8 @@ export const fileSettings = {
   timeout: setting('spark.files.io.timeout', duration('s'), '60s', 'How long such a server may stay silent before a request counts as failed.'),
 
   s3Endpoint: optional('spark.hadoop.fs.s3a.endpoint', text, 'The address of an S3 server other than Amazon\'s.'),
-  s3Region: optional('spark.hadoop.fs.s3a.endpoint.region', text, 'The S3 region. Unset, the AWS SDK\'s, else us-east-1.'),
+  s3Region: optional('spark.hadoop.fs.s3a.endpoint.region', text, 'The S3 region. Unset, $AWS_REGION, else us-east-1; redirects to a bucket\'s own region are followed.'),
+  s3Credentials: optional('spark.hadoop.fs.s3a.aws.credentials.provider', text, 'A name that ends in `AnonymousAWSCredentialsProvider` reads public buckets with no key. Any other means the usual chain.'),
   s3AccessKey: optional('spark.hadoop.fs.s3a.access.key', text, 'The S3 access key. Unset, the AWS SDK\'s credential chain is used.'),
   s3SecretKey: optional('spark.hadoop.fs.s3a.secret.key', text, 'The secret for that key.'),
   s3SessionToken: optional('spark.hadoop.fs.s3a.session.token', text, 'The session token for a temporary key.'),

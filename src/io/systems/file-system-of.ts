@@ -19,5 +19,7 @@ export function remoteFileSystemOf(path: string, config: Config): Promise<Remote
 }
 
 async function connect(root: string, config: Config): Promise<RemoteFileSystem> {
-  throw new Error(`${root} ${config}`);
+  if (root.startsWith('https:')) return new (await import('./https.js')).HttpsFileSystem(config);
+  if (root.startsWith('s3')) return new (await import('./s3.js')).S3FileSystem(root, config);
+  return new (await import('./webhdfs.js')).WebHdfsFileSystem(root, config);
 }

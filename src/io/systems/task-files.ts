@@ -1,13 +1,17 @@
 import type { FormatTask } from '../formats.js';
 import type { FileStatus, StagedFile } from './file-system.js';
+import { readRemote, stageRemote } from './io-thread.js';
 import { type FileSink, readLocal, stageLocal } from './local.js';
+import { isLocal } from './paths.js';
 
 /** How far a reader is expected to go past the end of its piece, to finish a record. */
 const OVERRUN_BYTES = 64 * 1024;
 
 /** The bytes from `start` up to `end`, read synchronously. A chunk is valid until the next is asked for. */
-export function readRange(file: FileStatus, start: number, end: number, _task: FormatTask): Iterable<Buffer> {
-  return start >= Math.min(end, file.size) ? [] : readLocal(file, start, Math.min(end, file.size));
+export function readRange(file: FileStatus, start: number, end: number, task: FormatTask): Iterable<Buffer> {
+  end = Math.min(end, file.size);
+  if (start >= end) return [];
+  return isLocal(file.path) ? readLocal(file, start, end) : readRemote(file, start, end, task);
 }
 
 /** The bytes from `start` to the end of the file, for a reader that will probably stop soon after `likelyEnd`. */
@@ -30,6 +34,6 @@ export function readSlice(file: FileStatus, start: number, end: number, task: Fo
   return slice.subarray(0, length);
 }
 
-export function stageFile(file: StagedFile, _task: FormatTask): FileSink {
-  return stageLocal(file);
+export function stageFile(file: StagedFile, task: FormatTask): FileSink {
+  return isLocal(file.target) ? stageLocal(file) : stageRemote(file, task);
 }

@@ -1,5 +1,6 @@
 import { ValueError } from '../../config/errors.js';
 import type { Rule } from '../check-options.js';
+import { codecNamed, compressionRule } from '../codecs/codecs.js';
 import { type Emit, type Encoder, FileOutput } from '../file-output.js';
 import type { TextSaveOptions } from '../options.js';
 import { toJson } from './to-json.js';
@@ -11,18 +12,28 @@ const JOIN_LENGTH = 32 * 1024;
 /** Files of one line for each record. */
 export abstract class LineOutput<T, Options extends TextSaveOptions> extends FileOutput<T, Options> {
   constructor(path: string, options: Options, rules: Record<string, Rule> = {}) {
-    super(path, options, { ...rules });
+    super(path, options, { compression: compressionRule, ...rules });
   }
 
   /** Makes the function that prints the records of one file, in order. */
   protected abstract printer(): (record: T) => string;
 
   protected extension(): string {
-    return '';
+    return codecNamed(this.options.compression)?.extensions[0] ?? '';
   }
 
   protected async encoder(emit: Emit): Promise<Encoder<T>> {
-    return lineEncoder(this.printer(), emit);
+    const compress = await codecNamed(this.options.compression)?.compressor?.();
+    if (!compress) return lineEncoder(this.printer(), emit);
+    const compressed = compress(emit);
+    const lines = lineEncoder(this.printer(), compressed.write);
+    return {
+      write: lines.write,
+      end() {
+        lines.end();
+        compressed.end();
+      },
+    };
   }
 }
 

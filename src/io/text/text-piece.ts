@@ -19,16 +19,17 @@ export class TextPiece {
   readonly limit: number;
   /** Where the text starts, after any byte-order mark. Known only where `isSplit`. */
   readonly textStart: number = 0;
+  private start = 0;
   private linesBefore: number | undefined;
 
   constructor(
     readonly reading: Reading,
     private readonly encoding: string | undefined,
-    splittable = true,
+    canSplit = true,
   ) {
     const { file, start, end, task } = reading;
     this.limit = task.config.get(fileSettings.maxLineLength);
-    this.isSplit = splittable && (start > 0 || end < file.size);
+    this.isSplit = canSplit && (start > 0 || end < file.size);
     if (this.isSplit) {
       const { name, markBytes } = detectEncoding(readSlice(file, 0, SNIFFED_BYTES, task), encoding);
       this.isSplit = name === 'utf-8';
@@ -43,6 +44,9 @@ export class TextPiece {
 
   /** Blocks of the lines that start from `start` up to `end`. Each is valid until the next is asked for. */
   *blocks(start = this.reading.start, end = this.reading.end): Generator<Buffer> {
+    this.start = start;
+    this.line = 0;
+    this.linesBefore = undefined;
     const overlong = (): Error => tooLong(this.place(0), this.limit);
     if (!this.isSplit) {
       if (start === 0) yield* lineBlocks(this.wholeFile(), this.limit, overlong);
@@ -73,9 +77,10 @@ export class TextPiece {
     }
   }
 
-  /** Arrays of lines. While one is in use, `place(i)` names its line `i`. */
-  *lines(): Generator<string[]> {
+  /** Arrays of lines. While one is in use, `place(i)` names its line `i`. `inspect` sees their bytes first. */
+  *lines(inspect?: (block: Buffer) => void): Generator<string[]> {
     for (const block of this.blocks()) {
+      inspect?.(block);
       const text = decodeUtf8(block);
       if (text === undefined) {
         yield* this.validLines(block);
@@ -99,20 +104,27 @@ export class TextPiece {
 
   /** Names the line that is `index` lines into the current block. */
   place(index: number): string {
-    const { start } = this.reading;
+    const { start } = this;
     const line = this.line + index + 1;
     if (start > MOST_BYTES_TO_COUNT) return `line ${line} after offset ${start}`;
     return `line ${line + (this.linesBefore ??= this.countLinesBefore())}`;
   }
 
   private countLinesBefore(): number {
-    const { file, start, task } = this.reading;
+    const { file, task } = this.reading;
     let count = 0;
-    for (const block of lineBlocks(readRange(file, this.textStart, start, task), Infinity, Error)) {
+    for (const block of lineBlocks(readRange(file, this.textStart, this.start, task), Infinity, Error)) {
       count += cutLines(block.toString('latin1')).length;
     }
     return count;
   }
+}
+
+/** The same file, for a look at its start that does not count as input. */
+export function peekAt(reading: Reading): Reading {
+  const { config, partitionId, taskAttemptId, signal } = reading.task;
+  const task = { config, partitionId, taskAttemptId, signal, addBytes() {}, skipped() {} };
+  return { ...reading, task, start: 0, end: 0 };
 }
 
 /** A whole file's bytes, decompressed if its extension names a codec. */

@@ -21,7 +21,7 @@ export function toJson(value: unknown): string {
 /** Whether `JSON.stringify`, which is several times faster than `render`, gives the same. */
 function isPlain(value: unknown, depth: number): boolean {
   if (typeof value === 'string' || typeof value === 'boolean' || value === null) return true;
-  if (typeof value === 'number') return Number.isFinite(value) && !Object.is(value, -0);
+  if (typeof value === 'number') return Math.abs(value) <= Number.MAX_SAFE_INTEGER && !Object.is(value, -0);
   if (typeof value !== 'object' || depth > 20) return false;
   if (Array.isArray(value)) {
     for (let index = 0; index < value.length; index++) if (!isPlain(value[index], depth + 1)) return false;
@@ -38,6 +38,8 @@ function render(value: unknown, parents: object[]): string {
   if (typeof value === 'boolean' || typeof value === 'bigint') return String(value);
   if (typeof value === 'number') {
     if (!Number.isFinite(value)) throw new Unfit(String(value));
+    // Bare digits would read back as a 64-bit integer that a number cannot hold.
+    if (Math.abs(value) > Number.MAX_SAFE_INTEGER) return value.toExponential();
     return Object.is(value, -0) ? '-0' : String(value);
   }
   if (typeof value !== 'object') throw new Unfit(`a ${typeof value}`);
