@@ -1,0 +1,125 @@
+import type { Capture } from '../closure/capture.js';
+import { type Baggage, unpackBaggage } from './baggage.js';
+import type { Op } from './op.js';
+import type { Partitioner } from './partitioner.js';
+import type { StorageLevel } from './storage-level.js';
+
+/** The program's call that made a node. */
+export interface Origin {
+  operation: string;
+  callSite: string;
+}
+
+/** What one partition of a source reads. It goes only to the task that needs it. */
+export interface Split {
+  data: Uint8Array[];
+  hosts?: string[];
+}
+
+export interface Definition {
+  op: Op;
+  numPartitions: number;
+  partitioner?: Partitioner;
+  /** Replaces the node's parents, as when a shuffle is put between. */
+  parents?: PlanNode[];
+  splits?: Split[];
+  baggage?: Baggage[];
+}
+
+/** What a definition may ask of the action that first needs it. */
+export interface Planner {
+  /** Runs a job whose accumulator updates do not count, and gives each partition's records. */
+  survey(node: PlanNode): Promise<unknown[][]>;
+}
+
+/** Runs once the parents are defined. `now` is tried at once; `later` waits for an action, and may list files or run jobs. */
+export type Define = { now(): Definition } | { later(planner: Planner): Promise<Definition> };
+
+let nextId = 0;
+
+/** One step of a lineage. */
+export class PlanNode {
+  readonly id: number = nextId++;
+  name?: string;
+  storage?: StorageLevel;
+  /** Set by `checkpoint` and `localCheckpoint`, and run after the next action. */
+  pendingCheckpoint?: (planner: Planner) => Promise<void>;
+  isCheckpointed = false;
+  /** The classes whose instances may be among its records. */
+  classes: Map<string, Capture> = new Map();
+  private settled?: Definition;
+  private settling?: Promise<void>;
+
+  constructor(
+    readonly origin: Origin,
+    public parents: PlanNode[],
+    private define: Define | undefined,
+    /** What `partitioner` is until the node is defined. */
+    private readonly expectedPartitioner?: Partitioner,
+  ) {
+    try {
+      if (define && 'now' in define && parents.every((parent) => parent.settled)) this.redefine(define.now());
+    } catch {
+      // Transformations are lazy: the action that needs this node tries again, and rejects.
+    }
+  }
+
+  get definition(): Definition {
+    return this.settled!;
+  }
+
+  get numPartitions(): number {
+    return this.definition.numPartitions;
+  }
+
+  get isDefined(): boolean {
+    return this.settled !== undefined;
+  }
+
+  get partitioner(): Partitioner | undefined {
+    return this.settled ? this.settled.partitioner : this.expectedPartitioner;
+  }
+
+  redefine(definition: Definition): void {
+    this.settled = definition;
+    this.define = undefined;
+    this.parents = definition.parents ?? this.parents;
+    const own = unpackBaggage(definition.baggage ?? []).classes;
+    const maps = [this.classes, ...this.parents.map((parent) => parent.classes), own].filter((map) => map.size > 0);
+    if (maps.length > 0) this.classes = maps.length === 1 ? maps[0] : new Map(maps.flatMap((map) => [...map]));
+  }
+
+  /** Defines this node and its ancestors. */
+  async resolve(planner: Planner): Promise<void> {
+    for (const node of parentsFirst<PlanNode>(this, (each) => (each.settled ? [] : each.parents))) {
+      // Another action may be at it already. If that one fails or is cancelled, this one tries for itself.
+      while (node.settling) await node.settling.catch(() => {});
+      if (!node.define) continue;
+      if ('now' in node.define) {
+        node.redefine(node.define.now());
+      } else {
+        node.settling = node.define.later(planner).then((definition) => node.redefine(definition));
+        await node.settling.finally(() => (node.settling = undefined));
+      }
+    }
+  }
+}
+
+/** A graph's nodes, each after its parents. It does not recurse, so a lineage may be any length. */
+export function parentsFirst<N>(root: N, parentsOf: (node: N) => N[]): N[] {
+  const order: N[] = [];
+  const seen = new Set([root]);
+  const path = [{ node: root, parents: parentsOf(root), next: 0 }];
+  while (path.length > 0) {
+    const top = path[path.length - 1];
+    if (top.next === top.parents.length) {
+      order.push(path.pop()!.node);
+      continue;
+    }
+    const parent = top.parents[top.next++];
+    if (seen.has(parent)) continue;
+    seen.add(parent);
+    path.push({ node: parent, parents: parentsOf(parent), next: 0 });
+  }
+  return order;
+}
