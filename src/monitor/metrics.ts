@@ -21,9 +21,9 @@ function exposition(labels: Record<string, string>, families: Family[]): Promise
   const registry = new Registry();
   registry.setDefaultLabels(Object.fromEntries(Object.entries(labels).map(([name, value]) => [name, label(value)])));
   for (const [name, help, valueOrLabel, cases] of families) {
-    const options = { name, help, labelNames: cases ? [valueOrLabel] : [], registers: [registry] };
+    const options = { name, help, labelNames: cases ? [`${valueOrLabel}`] : [], registers: [registry] };
     const metric = name.endsWith('_total') ? new Counter(options) : new Gauge(options);
-    if (!cases) metric.inc(valueOrLabel);
+    if (!cases) metric.inc(Number(valueOrLabel));
     else for (const [each, value] of cases) metric.inc({ [valueOrLabel]: each }, value);
   }
   return registry.metrics();

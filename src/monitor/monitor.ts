@@ -7,6 +7,7 @@ import { engineSettings } from '../config/settings/engine.js';
 import { monitorSettings } from '../config/settings/monitor.js';
 import { ConsoleProgress } from './console-progress.js';
 import type { SparkEvent } from './events.js';
+import { EventLog } from './history/event-log.js';
 import { ListenerQueue, type SparkListener } from './listeners.js';
 import { type StatusTracker, trackStatus } from './status-tracker.js';
 import { Application } from './status/application.js';
@@ -31,6 +32,7 @@ export class Monitor {
   private readonly listeners: ListenerQueue[] = [];
   private readonly servers: LazyServer[] = [];
   private readonly metricsPort?: Promise<unknown>;
+  private readonly eventLog?: EventLog;
   private readonly console?: ConsoleProgress;
 
   constructor(
@@ -39,6 +41,7 @@ export class Monitor {
   ) {
     const application = (this.application = new Application(config));
     this.statusTracker = trackStatus(application);
+    if (config.get(monitorSettings.eventLog)) this.eventLog = new EventLog(config);
     if (config.get(monitorSettings.consoleProgress)) {
       this.console = new ConsoleProgress(application.activeStages, config.get(monitorSettings.progressLineInterval));
     }
@@ -58,6 +61,7 @@ export class Monitor {
   post(event: SparkEvent): void {
     if (event.type === 'applicationStart') event = { ...event, settings: this.redacted(event.settings) };
     this.application.apply(event);
+    this.eventLog?.post(event);
     for (const listener of this.listeners) listener.post(event);
     if (event.type === 'stageSubmitted') this.console?.begin();
     else if (event.type === 'jobEnd') this.console?.erase();
@@ -96,6 +100,7 @@ export class Monitor {
     this.console?.stop();
     await Promise.all([this.url, this.metricsPort]);
     for (const server of this.servers) server.close();
+    await this.eventLog?.close();
     await Promise.all(this.listeners.map((listener) => listener.drain(LISTENER_DRAIN_MILLISECONDS)));
   }
 

@@ -14,13 +14,14 @@ export interface ApplicationSummary {
   started: number;
   updated: number;
   ended?: number;
+  damagedEvents?: number;
 }
 
 export function summaryOf({ start, updated, ended }: Application): ApplicationSummary | undefined {
   return start && { id: start.appId, name: start.appName, version: start.version, started: start.time, updated, ended };
 }
 
-export function applicationData({ id, name, version, started, updated, ended }: ApplicationSummary) {
+export function applicationData({ id, name, version, started, updated, ended, damagedEvents }: ApplicationSummary) {
   const attempt = {
     startTime: sparkDate(started),
     endTime: sparkDate(ended ?? -1),
@@ -33,7 +34,7 @@ export function applicationData({ id, name, version, started, updated, ended }: 
     endTimeEpoch: ended ?? -1,
     lastUpdatedEpoch: updated,
   };
-  return { id, name, attempts: [attempt] };
+  return { id, name, attempts: [attempt], damagedEvents };
 }
 
 /** Those that the query asks for, newest first. */

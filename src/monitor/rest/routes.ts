@@ -56,7 +56,12 @@ function stageList(stages: Stage[], parameters: Parameters, now: number): Page<u
 
 /** The routes under `/api/v1/applications/:appId`: Spark's first, then our own. */
 export const applicationRoutes: Record<string, Route> = {
-  '': (application, _, now) => applicationData({ ...summaryOf(application)!, updated: now }),
+  '': (application, _, now) =>
+    applicationData({
+      ...summaryOf(application)!,
+      updated: now,
+      damagedEvents: application.damagedEvents || undefined,
+    }),
   '/jobs'({ jobs }, parameters) {
     const hasStatus = parameters.filter('status', jobStatuses);
     return Page.of([...jobs.values()].filter(({ status }) => hasStatus(status)).reverse(), parameters, jobData);

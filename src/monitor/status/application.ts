@@ -23,6 +23,8 @@ export class Application {
   start?: EventOf<'applicationStart'>;
   ended?: number;
   updated = 0;
+  /** Lines of its event log that could not be read. */
+  damagedEvents = 0;
   readonly jobs = new Map<number, Job>();
   readonly activeJobs = new Set<Job>();
   /** The attempts at each stage, first to last. */

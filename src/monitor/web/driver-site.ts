@@ -30,6 +30,10 @@ export async function driverSite(config: Config, application: Application, contr
     return reply.code(202).send({ jobId: start.jobId });
   });
 
+  site.get(`${APPLICATION_PATH}/logs`, async () => {
+    throw new RequestError(404, 'event logs are served by firesteel history');
+  });
+
   if (config.get(monitorSettings.prometheus)) {
     const scrapes = {
       '/metrics': 'driverMetrics',
