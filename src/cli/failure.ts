@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { inspect } from 'node:util';
+import { tellLauncher } from '../api/launcher-reports.js';
 import { FiresteelError } from '../config/errors.js';
 import { packageRoot } from '../config/package.js';
 
@@ -37,4 +38,12 @@ export function describeFailure(thrown: unknown): string {
 /** Tells the person at the terminal something. Stdout belongs to the program. */
 export function notify(message: string): void {
   process.stderr.write(`firesteel: ${message}\n`);
+}
+
+/** Prints a failure, passes it to the launcher if there is one, and gives its text. */
+export function reportFailure(thrown: unknown): string {
+  const error = describeFailure(thrown);
+  notify(error);
+  tellLauncher({ error });
+  return error;
 }

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { runProgram } from '../closure/loader.js';
 import { entryPath } from '../config/package.js';
-import { describeFailure, notify } from './failure.js';
+import { reportFailure } from './failure.js';
 
 const STOP_TIMEOUT_MS = 10_000;
 const UNSETTLED_AWAIT_EXIT_CODE = 13;
@@ -22,15 +22,15 @@ export async function runApplication(
   let failed = false;
   let settled = false;
 
-  function report(message: string): void {
+  function report(error: unknown): void {
     failed = true;
-    notify(message);
+    const message = reportFailure(error);
     onFailure?.(message);
   }
 
   async function fail(error: unknown): Promise<void> {
     if (failed) return; // Stopping rejects the program's other jobs; only the first failure is the cause.
-    report(describeFailure(error));
+    report(error);
     process.exitCode = 1;
     await Promise.race([context?.stop().catch(() => {}), sleep(STOP_TIMEOUT_MS)]);
     process.exit(1);

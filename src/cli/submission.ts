@@ -51,6 +51,12 @@ function inheritedSettings(): Record<string, string> {
   }
 }
 
+/** The settings that named flags stand for. */
+export function settingsOfFlags(flags: SubmitFlags): Record<string, string> {
+  const entries = Object.entries(settingOfFlag).map(([flag, key]) => [key, flags[flag as keyof typeof settingOfFlag]]);
+  return Object.fromEntries(entries.flatMap(([key, value]) => (value === undefined ? [] : [[key, String(value)]])));
+}
+
 function settingsOf(flags: SubmitFlags): Record<string, string> {
   const settings = { ...(flags.propertiesFile ? readProperties(flags.propertiesFile) : {}), ...inheritedSettings() };
   for (const pair of flags.conf ?? []) {
@@ -58,10 +64,7 @@ function settingsOf(flags: SubmitFlags): Record<string, string> {
     if (at < 1) throw new ArgumentError(`--conf takes key=value, not '${pair}'.`);
     settings[pair.slice(0, at).trim()] = pair.slice(at + 1);
   }
-  for (const [flag, key] of Object.entries(settingOfFlag)) {
-    const value = flags[flag as keyof typeof settingOfFlag];
-    if (value !== undefined) settings[key] = String(value);
-  }
+  Object.assign(settings, settingsOfFlags(flags));
   if (flags.verbose) settings[engineSettings.logLevel.key] ??= 'INFO';
   return settings;
 }
