@@ -1,4 +1,5 @@
-// Finds K clusters among points.  Usage: k-means.ts [INPUT [K]]
+// Finds K clusters among points.
+// Usage: k-means.ts [INPUT [K]]
 // Each line of INPUT is a point: numbers apart by white space.
 import { SparkContext } from 'firesteel';
 

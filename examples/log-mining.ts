@@ -1,4 +1,5 @@
-// Loads the errors of a log once, then asks several questions of them.  Usage: log-mining.ts [INPUT [TERM...]]
+// Loads the errors of a log once, then asks several questions of them.
+// Usage: log-mining.ts [INPUT [TERM...]]
 // Each line of INPUT is `time level service message`.
 import { SparkContext } from 'firesteel';
 

@@ -1,4 +1,5 @@
-// Learns to tell two classes of points apart by gradient descent.  Usage: logistic-regression.ts [POINTS [ROUNDS]]
+// Learns to tell two classes of points apart by gradient descent.
+// Usage: logistic-regression.ts [POINTS [ROUNDS]]
 import { SparkContext } from 'firesteel';
 
 const dot = (a: number[], b: number[]): number => a.reduce((sum, x, i) => sum + x * b[i], 0);

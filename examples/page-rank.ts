@@ -1,4 +1,5 @@
-// Ranks pages by the links between them.  Usage: page-rank.ts [INPUT [ROUNDS]]
+// Ranks pages by the links between them.
+// Usage: page-rank.ts [INPUT [ROUNDS]]
 // Each line of INPUT is a page and a page that it links to, apart by white space.
 import { SparkContext } from 'firesteel';
 

@@ -1,4 +1,5 @@
-// Estimates pi by throwing darts at a square.  Usage: pi.ts [PARTITIONS]
+// Estimates pi by throwing darts at a square.
+// Usage: pi.ts [PARTITIONS]
 import { SparkContext } from 'firesteel';
 
 const partitions = Number(process.argv[2] ?? 10);

@@ -1,4 +1,5 @@
-// Counts the pairs of nodes that a path connects.  Usage: transitive-closure.ts [INPUT]
+// Counts the pairs of nodes that a path connects.
+// Usage: transitive-closure.ts [INPUT]
 // Each line of INPUT is an edge: two nodes apart by white space.
 import { SparkContext } from 'firesteel';
 

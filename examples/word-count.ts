@@ -1,4 +1,5 @@
-// Counts words.  Usage: word-count.ts [INPUT [OUTPUT]]
+// Counts words.
+// Usage: word-count.ts [INPUT [OUTPUT]]
 // INPUT is a file, a folder or a glob. With OUTPUT, every `word<TAB>count` is saved there too.
 import { readdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
