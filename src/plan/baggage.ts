@@ -3,17 +3,13 @@ import type { Capture, Payload } from '../closure/capture.js';
 /** What must go along with a function or with data: the classes and the shared variables that it mentions. */
 export type Baggage = Pick<Capture, 'classes' | 'handles'>;
 
-interface Attachment extends Baggage {
-  /** Executors find `payload` under this key, which the shared variable's handle names. */
-  key: string;
-  payload?: Payload;
-}
+type Attachment = Baggage & { payload?: Payload };
 
-const attachments = new WeakMap<object, Attachment>();
+const attachments = new WeakMap<object, { key: string; get(): Attachment }>();
 
-/** Says what must be sent with any function that uses this shared variable. */
-export function attach(sharedVariable: object, attachment: Attachment): void {
-  attachments.set(sharedVariable, attachment);
+/** Says what must be sent with any function that uses a shared variable. Executors find its payload under `key`. */
+export function attach(sharedVariable: object, key: string, get: () => Attachment): void {
+  attachments.set(sharedVariable, { key, get });
 }
 
 /** Follows baggage to its end: classes mention shared variables, which mention classes. */
@@ -28,9 +24,10 @@ export function unpackBaggage(roots: Baggage[]): { classes: Map<string, Capture>
       reached.add(definition);
     }
     for (const handle of baggage.handles) {
-      const attachment = attachments.get(handle);
-      if (attachment?.payload) attached[attachment.key] = attachment.payload;
-      if (attachment) reached.add(attachment);
+      const { key, get } = attachments.get(handle)!;
+      const attachment = get();
+      if (attachment.payload) attached[key] = attachment.payload;
+      reached.add(attachment);
     }
   }
   return { classes, attached };

@@ -19,7 +19,7 @@ export type Op =
   /** Reads the split that comes with the task, as frames. */
   | { kind: 'slices' }
   | { kind: 'range'; start: number; step: number; count: number }
-  | { kind: 'input'; format: Payload }
+  | { kind: 'input'; format: Payload; isAsync: boolean }
   /** Stands where `localCheckpoint` cut the lineage; it is reached only if the block is gone. */
   | { kind: 'truncated' }
   /** Fused with its neighbours. With `perPartition`, `fn` takes the partition's index and gives the function. */
@@ -30,7 +30,7 @@ export type Op =
   /** Gives one record. `start` takes the partition's index; without it the first record starts, if there is one. */
   | { kind: 'fold'; start?: Payload; add: Payload; finish?: Payload }
   /** `fn` takes the index and an iterable for each parent. */
-  | { kind: 'partitions'; fn: Payload }
+  | { kind: 'partitions'; fn: Payload; isAsync: boolean }
   /** `fn` turns an async iterable of arrays into another. */
   | { kind: 'async'; fn: Payload }
   /** Each partition is a list of `[parent, partition]`, one after the other. */

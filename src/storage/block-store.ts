@@ -49,7 +49,7 @@ export class BlockStore<Note> {
   constructor(
     private readonly budget: number,
     private readonly newPath: () => string,
-    private readonly report: (status: BlockStatus) => void,
+    private readonly report: (status: BlockStatus, holder?: BlockHolder) => void,
   ) {}
 
   /** Lists a block, which then stays until `release(reader)`. */
@@ -141,12 +141,15 @@ export class BlockStore<Note> {
   }
 
   /** Ends the reads of a task or a peer, and drops what it left half written. */
-  release(user: object): void {
-    for (const entry of this.inUse.get(user) ?? []) {
+  release(user: object, only?: Block): void {
+    const used = this.inUse.get(user) ?? new Set();
+    for (const entry of used) {
+      if (only && blockId(only) !== blockId(entry)) continue;
+      used.delete(entry);
       entry.readers.delete(user);
       if (entry.writing?.writer === user || (entry.doomed && entry.readers.size === 0)) this.remove(entry, false);
     }
-    this.inUse.delete(user);
+    if (used.size === 0) this.inUse.delete(user);
   }
 
   removeRdd(rddId: number): void {
@@ -215,6 +218,6 @@ export class BlockStore<Note> {
     const diskBytes = doomed || holder || !spool?.isOnDisk ? 0 : spool.bytes;
     // Sizes of 0 say that a block is gone, so an empty one counts a byte.
     const memoryBytes = doomed || diskBytes > 0 ? 0 : Math.max(1, Math.round(entry.memoryBytes));
-    this.report({ rddId, partition, memoryBytes, diskBytes, evicted });
+    this.report({ rddId, partition, memoryBytes, diskBytes, evicted }, holder);
   }
 }

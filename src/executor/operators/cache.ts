@@ -1,0 +1,157 @@
+import { programClasses } from '../../closure/program-classes.js';
+import { ClusterError } from '../../config/errors.js';
+import { messageOf } from '../../config/message-of.js';
+import { type Batch, forEachBatch, Pairs, type Stream, type Work } from '../../data/batch.js';
+import { decodeChunks, encodeFrames } from '../../data/batch-codec.js';
+import { detach, sizeOfBatch } from '../../data/size.js';
+import { type Block, blockId, type NodeSpec } from '../../plan/stage.js';
+import type { StorageSpec } from '../../plan/storage-level.js';
+import { toWire } from '../../rpc/wire-error.js';
+import type { FoundBlock } from '../protocol.js';
+import { Scope } from '../scope.js';
+import type { Task } from '../task.js';
+import type { HeapBlock } from '../task-thread.js';
+
+const CHUNK_BYTES = 256 << 10;
+
+/** A persisted partition: from this thread's heap, the executor's store or a replica, or else computed and stored. */
+export function* readThroughCache(
+  scope: Scope,
+  node: NodeSpec,
+  partition: number,
+  compute: (scope: Scope) => Stream,
+): Stream {
+  const { task } = scope;
+  const { blocks, host } = task.thread;
+  const block = { rddId: node.id, partition };
+  const id = blockId(block);
+  const level = node.storage!;
+  const held = blocks.get(id);
+  if (held) {
+    host.send('touchBlock', id);
+    scope.include(() => held.updates);
+    task.metrics.inputBytes += Math.round(held.bytes);
+    for (const batch of held.batches) {
+      task.metrics.inputRecords += batch.length;
+      yield batch;
+    }
+    return;
+  }
+  const found = task.call('findBlock', block, level, task.spec.replicas[id] ?? []);
+  if ('chunks' in found) {
+    scope.include(() => found.note);
+    return yield* readStored(task, block, found);
+  }
+
+  task.missedBlocks.push(block);
+  const inner = new Scope(task);
+  scope.include(() => inner.updates());
+  const computed = (function* (): Generator<Batch | Promise<unknown>> {
+    yield* compute(inner);
+    // A failed fetch that the program caught leaves the records incomplete.
+    if (task.failure) throw new ClusterError('The task failed.');
+    inner.block = block;
+  })();
+  try {
+    yield* found.mayWrite ? store(inner, block, level, computed) : computed;
+  } finally {
+    computed.return(undefined);
+  }
+}
+
+function* store(scope: Scope, block: Block, level: StorageSpec, computed: Generator<Batch | Promise<unknown>>): Stream {
+  const { task } = scope;
+  const held: HeapBlock = { batches: [], bytes: 0, updates: [] };
+  // A replica needs bytes anyway.
+  if (level.useMemory && level.deserialized && !level.useOffHeap && level.replication === 1) {
+    if (yield* unroll(task, block, computed, held)) {
+      held.updates = scope.updates();
+      task.thread.blocks.set(blockId(block), held);
+      task.call('commitBlock', block, held.updates, level, true);
+      return yield* held.batches;
+    }
+    if (!level.useDisk) {
+      task.call('abandonBlock', block);
+      return yield* resume(held.batches, computed);
+    }
+  }
+  const chunks = yield* serialize(task, block, resume(held.batches, computed));
+  task.call('commitBlock', block, scope.updates(), level, false);
+  yield* readStored(task, block, { chunks, note: [] });
+}
+
+/** Takes batches into the heap for as long as the store grants memory, and says whether that was all of them. */
+function* unroll(
+  task: Task,
+  block: Block,
+  computed: Iterator<Batch | Promise<unknown>>,
+  held: HeapBlock,
+): Work<boolean> {
+  let reserved = 0;
+  const reserve = (): boolean => {
+    const more = held.bytes - reserved;
+    reserved = held.bytes;
+    return task.call('reserve', block, more);
+  };
+  for (let next; !(next = computed.next()).done;) {
+    const item = next.value;
+    if (item instanceof Promise) {
+      yield item;
+      continue;
+    }
+    for (const column of item instanceof Pairs ? [item.keys, item.values] : [item]) detachAll(column);
+    held.batches.push(item);
+    held.bytes += sizeOfBatch(item);
+    if (held.bytes - reserved > 4 * CHUNK_BYTES && !reserve()) return false;
+  }
+  return reserve();
+}
+
+function detachAll(column: unknown[]): void {
+  if (typeof column.at(0) !== 'number') for (let i = 0; i < column.length; i++) column[i] = detach(column[i]);
+}
+
+function* resume(taken: Batch[], rest: Stream): Stream {
+  while (taken.length > 0) yield taken.shift()!;
+  yield* rest;
+}
+
+function* serialize(task: Task, block: Block, stream: Stream): Work<number> {
+  let frames: Buffer[] = [];
+  let bytes = 0;
+  let chunks = 0;
+  const flush = (): void => {
+    task.call('appendBlock', block, Buffer.concat(frames));
+    [frames, bytes] = [[], 0];
+    chunks++;
+  };
+  yield* forEachBatch(stream, (batch) => {
+    for (const frame of encodeFrames(batch, programClasses)) {
+      frames.push(frame);
+      if ((bytes += frame.length) >= CHUNK_BYTES) flush();
+    }
+  });
+  if (bytes > 0) flush();
+  return chunks;
+}
+
+function* readStored(task: Task, block: Block, { chunks, peer }: FoundBlock): Stream {
+  try {
+    let next = chunks > 0 ? task.start('readBlock', block, 0, peer) : undefined;
+    for (let index = 1; next; index++) {
+      const chunk: Uint8Array = next();
+      next = index < chunks ? task.start('readBlock', block, index, peer) : undefined;
+      task.metrics.inputBytes += chunk.length;
+      for (const batch of decodeChunks([chunk], programClasses)) {
+        task.metrics.inputRecords += batch.length;
+        yield batch;
+      }
+    }
+  } catch (cause) {
+    if (!peer && !task.failure) task.thread.host.send('abandonBlock', block);
+    const error = new ClusterError(
+      `Partition ${block.partition} of RDD ${block.rddId} was lost while it was read: ${messageOf(cause)}`,
+    );
+    task.fail({ kind: 'inputGone', error: toWire(error), blocks: [block] });
+  }
+}

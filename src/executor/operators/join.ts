@@ -1,0 +1,134 @@
+import { Pairs, type Stream } from '../../data/batch.js';
+import { KeyTable } from '../../data/key-table.js';
+import type { OpOf } from '../../plan/op.js';
+import type { BucketWriter } from '../../shuffle/bucket-writer.js';
+import { Pipeline } from '../pipeline.js';
+import type { Template } from '../steps.js';
+import type { Task } from '../task.js';
+import { GroupTable } from './group-table.js';
+import { dealInto, SPILL_BUCKETS, spillRoute } from './spill.js';
+
+// A hash join. One side is built into a table, and the other streams past it through a step that is fused with what
+// follows. If the table does not fit, both sides are dealt into buckets, and the smaller side of each is built.
+
+const MAX_LEVEL = 3;
+const UNMATCHED_BATCH = 1024;
+
+/** What the fused step looks keys up in. It changes between batches, as buckets follow each other. */
+class Probe {
+  table = new KeyTable();
+  starts: Int32Array = new Int32Array(0);
+  values: unknown[] = [];
+  matched: Uint8Array = new Uint8Array(0);
+  builtLeft = false;
+  keepsStreamed = false;
+}
+
+function probeTemplate(isOuter: boolean): Template {
+  return ({ state, local, split, next }) =>
+    split(
+      (key, value) => `const ${local}slot = ${state}.table.slotOf(${key}, false);
+        let ${local}at = 0, ${local}end = 0;
+        if (${local}slot >= 0) {
+          ${local}at = ${state}.starts[${local}slot]; ${local}end = ${state}.starts[${local}slot + 1];
+          ${isOuter ? `${state}.matched[${local}slot] = 1;` : ''}
+        } ${isOuter ? `else if (${state}.keepsStreamed) ${local}at = -1;` : ''}
+        for (; ${local}at < ${local}end; ${local}at++) {
+          const ${local}built = ${isOuter ? `${local}at < 0 ? undefined :` : ''} ${state}.values[${local}at];
+          const ${local} = [${state}.builtLeft ? ${local}built : ${value}, ${state}.builtLeft ? ${value} : ${local}built];
+          ${next(key, local)}
+        }`,
+    );
+}
+
+/** The shuffled bytes behind a node. A cache is not looked behind, so the choice of side does not depend on its state. */
+export function sizeHint(task: Task, index: number): number {
+  const { nodes } = task.stage.code;
+  let bytes = 0;
+  const reached = new Set([index]);
+  for (const each of reached) {
+    const { op, parents, storage } = nodes[each];
+    if (storage || (parents.length === 0 && op.kind !== 'shuffle')) return Infinity;
+    if (op.kind === 'shuffle')
+      bytes += task.spec.shuffles.find(({ shuffleId }) => shuffleId === op.shuffleId)?.bytes ?? 0;
+    for (const parent of parents) reached.add(parent);
+  }
+  return bytes;
+}
+
+export function join(task: Task, op: OpOf<'join'>, inputs: Pipeline[], sizes: number[]): Pipeline {
+  const joiner = new Joiner(task, [op.keepLeft, op.keepRight]);
+  const probe = { template: probeTemplate(op.keepLeft || op.keepRight), state: joiner.probe };
+  return new Pipeline(task, joiner.run(inputs, sizes[0] < sizes[1] ? 0 : 1, 0)).add(probe);
+}
+
+/** Gives the batches to stream past the probe. `built` is 0 for the left side and 1 for the right. */
+class Joiner {
+  readonly probe = new Probe();
+
+  constructor(
+    private readonly task: Task,
+    private readonly keeps: boolean[],
+  ) {}
+
+  *run(inputs: Pipeline[], built: number, level: number): Stream {
+    const { task } = this;
+    const route = spillRoute(level);
+    let spills: BucketWriter[] | undefined;
+    const spillBuilt = (): void => {
+      spills ??= inputs.map(() => task.newSpill(SPILL_BUCKETS));
+      rows.spillRows(spills[built], route);
+      rows.clear();
+    };
+    const rows = new GroupTable(task, spillBuilt);
+    yield* inputs[built].drain(rows.sink);
+    if (!spills) return yield* this.pass(rows, built, inputs[1 - built].stream(), true);
+
+    spillBuilt();
+    yield* inputs[1 - built].drain(dealInto(spills[1 - built], route));
+    for (const spill of spills) spill.finish();
+    for (let bucket = 0; bucket < SPILL_BUCKETS; bucket++) {
+      const [left, right] = spills.map((spill) => spill.bytesIn(bucket) + 64 * spill.counts[bucket]);
+      const smaller = left < right ? 0 : 1;
+      if (left + right === 0) continue;
+      if (level === MAX_LEVEL) yield* this.runInChunks(spills, bucket, smaller);
+      else
+        yield* this.run(
+          spills.map((spill) => new Pipeline(task, spill.read(bucket))),
+          smaller,
+          level + 1,
+        );
+    }
+    for (const spill of spills) spill.remove();
+  }
+
+  /** For a key that is too large on both sides: the streamed side is read again for each piece of the built one. */
+  private *runInChunks(spills: BucketWriter[], bucket: number, built: number): Stream {
+    const rows = new GroupTable(this.task, () => {});
+    for (const batch of spills[built].read(bucket)) {
+      yield* new Pipeline(this.task, [batch]).drain(rows.sink);
+      if (rows.bytes > this.task.memory) yield* this.pass(rows, built, spills[1 - built].read(bucket), false);
+    }
+    yield* this.pass(rows, built, spills[1 - built].read(bucket), true);
+  }
+
+  /** The table keeps its keys from pass to pass, so by the last it knows which streamed keys match nothing at all. */
+  private *pass(rows: GroupTable, built: number, streamed: Stream, isLast: boolean): Stream {
+    const { table } = rows;
+    const matched = new Uint8Array(table.size);
+    Object.assign(this.probe, rows.grouped(), {
+      table,
+      matched,
+      builtLeft: built === 0,
+      keepsStreamed: isLast && this.keeps[1 - built],
+    });
+    rows.clear(true);
+    yield* streamed;
+    // A built key that nothing matched is streamed past with no value, which pairs it with `undefined`.
+    for (let from = 0; this.keeps[built] && from < table.size; from += UNMATCHED_BATCH) {
+      const keys = table.keys.slice(from, from + UNMATCHED_BATCH).filter((_, index) => matched[from + index] === 0);
+      yield new Pairs(keys, new Array(keys.length).fill(undefined));
+    }
+    Object.assign(this.probe, new Probe());
+  }
+}

@@ -1,0 +1,65 @@
+import { programClasses } from '../../closure/program-classes.js';
+import { ArgumentError } from '../../config/errors.js';
+import type { Work } from '../../data/batch.js';
+import { describe } from '../../data/describe.js';
+import { type Comparator, compareKeys } from '../../data/order.js';
+import type { Router } from '../../plan/op.js';
+import { hashPartition, type Partitioner, rangePartition } from '../../plan/partitioner.js';
+import type { StageCode } from '../../plan/stage.js';
+import { BucketWriter } from '../../shuffle/bucket-writer.js';
+import { mapFilePath, writeIndex } from '../../shuffle/map-output.js';
+import type { Pipeline } from '../pipeline.js';
+import type { Success } from '../protocol.js';
+import type { Scope } from '../scope.js';
+import { CombineTable, restoreCombiner } from './combine.js';
+import { dealInto, type Route } from './spill.js';
+
+/** Writes a map task's data file and index. */
+export function* writeShuffle(
+  scope: Scope,
+  input: Pipeline,
+  writes: NonNullable<StageCode['writes']>,
+): Work<Success['output']> {
+  const { task } = scope;
+  const file = { taskId: task.spec.taskId, dir: task.dir };
+  const pathOf = (kind: 'data' | 'index'): string => mapFilePath(task.thread.setup.dirs, writes.shuffleId, file, kind);
+  const writer = new BucketWriter(pathOf('data'), writes.numPartitions, task.memory, programClasses);
+  const route = routeOf(scope, writes.router, writes.numPartitions);
+  try {
+    if (writes.combiner) {
+      // A full table need not spill: the reducers merge whatever they get.
+      const table = new CombineTable(task, restoreCombiner(scope, writes.combiner), () =>
+        table.emptyInto(writer, route),
+      );
+      yield* input.drain(table.sink);
+      table.emptyInto(writer, route);
+    } else {
+      yield* input.drain(dealInto(writer, route, writes.router.kind));
+    }
+    writer.finish();
+    const present = writeIndex(pathOf('index'), writer, file.taskId);
+    task.metrics.shuffleWriteBytes = writer.bytes;
+    task.metrics.shuffleWriteRecords = writer.records;
+    return { ...file, present, bytes: writer.bytes, digest: writer.digest };
+  } catch (error) {
+    writer.remove();
+    throw error;
+  }
+}
+
+function routeOf(scope: Scope, router: Router, numPartitions: number): Route {
+  if (router.kind === 'hash') return (key) => hashPartition(key, numPartitions);
+  if (router.kind === 'range') {
+    const bounds = scope.restore<unknown[]>(router.bounds);
+    const compare = scope.restoreIfAny<Comparator>(router.compare) ?? compareKeys;
+    return (key) => rangePartition(key, bounds, compare, router.ascending);
+  }
+  const partitioner = scope.restore<Partitioner>(router.partitioner);
+  return (key) => {
+    const partition = partitioner.getPartition(key);
+    if (Number.isInteger(partition) && partition >= 0 && partition < numPartitions) return partition | 0;
+    throw new ArgumentError(
+      `A partitioner's getPartition gave ${describe(partition)} for the key ${describe(key)}. It must give a whole number from 0 to ${numPartitions - 1}.`,
+    );
+  };
+}

@@ -1,0 +1,57 @@
+import type { Payload } from '../closure/capture.js';
+import { prepare } from '../closure/restore.js';
+import type { Op } from '../plan/op.js';
+import type { NodeSpec, StageCode } from '../plan/stage.js';
+
+type Restore = Awaited<ReturnType<typeof prepare>>;
+
+const holdsMemory = new Set<Op['kind']>(['combine', 'group', 'join', 'sort']);
+const MAX_SHARERS = 16;
+
+/** A stage's code on a task thread, with its modules imported and its functions compiled. */
+export class PreparedStage {
+  readonly ready: Promise<void>;
+  /** How many operators of one task may hold memory at once. */
+  readonly sharers: number;
+  private readonly restorers = new Map<Payload, Restore>();
+
+  constructor(readonly code: StageCode) {
+    const counts: number[] = [];
+    for (const { op, parents } of code.nodes) {
+      const above = parents.reduce(
+        (total, parent) => (op.kind === 'gather' ? Math.max(total, counts[parent]) : total + counts[parent]),
+        0,
+      );
+      counts.push(Math.min(MAX_SHARERS, above + Number(holdsMemory.has(op.kind))));
+    }
+    this.sharers = Math.max(1, counts.at(-1)! + Number(!!code.writes?.combiner));
+    this.ready = this.prepareAll();
+  }
+
+  /** Whether an input of this node is known to be asynchronous. */
+  mayPause(node: NodeSpec): boolean {
+    const reached = new Set([node]);
+    for (const { op, parents } of reached) {
+      if (op.kind === 'async' || ('isAsync' in op && op.isAsync)) return true;
+      for (const parent of parents) reached.add(this.code.nodes[parent]);
+    }
+    return false;
+  }
+
+  restore(payload: Payload, resolveHandle: (handle: unknown) => unknown): unknown {
+    return this.restorers.get(payload)!(resolveHandle);
+  }
+
+  private async prepareAll(): Promise<void> {
+    const { nodes, writes, classes, attached } = this.code;
+    const ops = nodes.map(({ op }) => (op.kind === 'shuffle' ? undefined : op));
+    for (const payload of [...classes, ...Object.values(attached), ...[...ops, writes].flatMap(payloadsIn)]) {
+      this.restorers.set(payload, await prepare(payload));
+    }
+  }
+}
+
+function payloadsIn(part: unknown): Payload[] {
+  if (typeof part !== 'object' || part === null || Array.isArray(part)) return [];
+  return 'shape' in part ? [part as Payload] : Object.values(part).flatMap(payloadsIn);
+}

@@ -1,0 +1,60 @@
+import type { Payload } from '../closure/capture.js';
+import { programClasses } from '../closure/program-classes.js';
+import { packValue } from '../data/values.js';
+import type { Block } from '../plan/stage.js';
+import type { Updates } from './protocol.js';
+import { type AnyAccumulator, addOnly, shareOf } from './shared/accumulator.js';
+import { Broadcast } from './shared/broadcast.js';
+import type { Handle } from './shared/handle.js';
+import { type PerThreadRecipe, restorePerThread } from './shared/per-thread.js';
+import type { Task } from './task.js';
+
+/** The part of a task whose accumulator updates count together: the computing of one persisted block, or the rest. */
+export class Scope {
+  private readonly accumulators = new Map<number, AnyAccumulator>();
+  private readonly touched = new Map<number, AnyAccumulator>();
+  private readonly inner: (() => Updates[])[] = [];
+  /** Set once the whole block has been computed. Until then its updates belong to the enclosing scope. */
+  block?: Block;
+
+  constructor(readonly task: Task) {}
+
+  /** A fresh copy of a captured value, with its shared variables bound to this scope. */
+  restore<T>(payload: Payload): T {
+    return this.task.stage.restore(payload, (handle) => this.resolve(handle as Handle)) as T;
+  }
+
+  restoreIfAny<T>(payload: Payload | undefined): T | undefined {
+    return payload ? this.restore<T>(payload) : undefined;
+  }
+
+  include(updates: () => Updates[]): void {
+    this.inner.push(updates);
+  }
+
+  updates(): Updates[] {
+    const shares = [...this.touched].map(([id, accumulator]): [number, Uint8Array] => [
+      id,
+      packValue(accumulator[shareOf](), programClasses),
+    ]);
+    const all = [{ block: undefined, shares }, ...this.inner.flatMap((updates) => updates())];
+    return all.flatMap((updates) =>
+      updates.shares.length > 0 ? { ...updates, block: updates.block ?? this.block } : [],
+    );
+  }
+
+  private resolve({ kind, id }: Handle): unknown {
+    const recipe = this.task.stage.code.attached[`${kind}:${id}`];
+    if (kind === 'broadcast') return new Broadcast(id);
+    if (kind === 'perThread') return restorePerThread(id, () => this.restore<PerThreadRecipe<unknown>>(recipe));
+    if (!this.accumulators.has(id)) {
+      const accumulator = this.restore<AnyAccumulator>(recipe);
+      accumulator.reset();
+      this.accumulators.set(
+        id,
+        addOnly(accumulator, () => this.touched.set(id, accumulator)),
+      );
+    }
+    return this.accumulators.get(id);
+  }
+}
