@@ -16,13 +16,16 @@ export type Emit = (bytes: Uint8Array) => void;
 /** Turns the records of one partition into the bytes of one file. */
 export interface Encoder<T> {
   write(records: T[]): void;
-  end(): void;
+  /** False means that there is no valid file for no records, so the partition gets none. */
+  end(): void | false;
 }
 
 /** What all file formats share: one part file for each partition, visible only once the driver commits. */
-export abstract class FileOutput<T, Options extends SaveOptions = SaveOptions>
-  implements OutputFormat<T, StagedFile, Save>
-{
+export abstract class FileOutput<T, Options extends SaveOptions = SaveOptions> implements OutputFormat<
+  T,
+  StagedFile | null,
+  Save
+> {
   readonly path: string;
 
   constructor(
@@ -34,19 +37,25 @@ export abstract class FileOutput<T, Options extends SaveOptions = SaveOptions>
     this.path = normalizePath(path);
   }
 
-  protected abstract extension(): string;
   protected abstract encoder(emit: Emit): Encoder<T> | Promise<Encoder<T>>;
+
+  protected extension(): string {
+    return '';
+  }
 
   async setup({ config, id }: FormatJob): Promise<Save> {
     return beginSave(await fileSystemOf(this.path, config), this.path, id, this.options.overwrite);
   }
 
-  async open(task: FormatTask, { directory, claim }: Save): Promise<RecordWriter<T, StagedFile>> {
+  async open(task: FormatTask, { directory, claim }: Save): Promise<RecordWriter<T, StagedFile | null>> {
     if (isLocal(claim) && !existsSync(claim)) {
       throw new IOError(`A task cannot see what the driver prepared in ${directory}. ${SHARED_STORAGE_ADVICE}`);
     }
     const name = `${partName(task.partitionId)}${this.extension()}`;
-    const sink = stageFile({ temporary: `${claim}-${task.taskAttemptId}-${name}`, target: childOf(directory, name) }, task);
+    const sink = stageFile(
+      { temporary: `${claim}-${task.taskAttemptId}-${name}`, target: childOf(directory, name) },
+      task,
+    );
     try {
       const encoder = await this.encoder((bytes) => {
         sink.write(bytes);
@@ -55,8 +64,9 @@ export abstract class FileOutput<T, Options extends SaveOptions = SaveOptions>
       return {
         write: (records) => encoder.write(records),
         commit() {
-          encoder.end();
-          return sink.finish();
+          if (encoder.end() !== false) return sink.finish();
+          sink.abort();
+          return null;
         },
         abort: () => sink.abort(),
       };
@@ -66,10 +76,14 @@ export abstract class FileOutput<T, Options extends SaveOptions = SaveOptions>
     }
   }
 
-  async commit(files: StagedFile[], { config }: FormatJob, save: Save): Promise<void> {
+  async commit(files: (StagedFile | null)[], { config }: FormatJob, save: Save): Promise<void> {
     const system = await fileSystemOf(this.path, config);
     try {
-      await commitSave(system, save, files);
+      await commitSave(
+        system,
+        save,
+        files.filter((file) => file !== null),
+      );
     } catch (error) {
       await abortSave(system, save).catch(() => {}); // The first failure says more.
       throw error;

@@ -73,7 +73,19 @@ export interface WritableConverter<T = unknown> {
 }
 
 export type WritableName =
-  'Text' | 'Byte' | 'Short' | 'Int' | 'Long' | 'VInt' | 'VLong' | 'Float' | 'Double' | 'Boolean' | 'Bytes' | 'Null' | 'Map';
+  | 'Text'
+  | 'Byte'
+  | 'Short'
+  | 'Int'
+  | 'Long'
+  | 'VInt'
+  | 'VLong'
+  | 'Float'
+  | 'Double'
+  | 'Boolean'
+  | 'Bytes'
+  | 'Null'
+  | 'Map';
 
 /** A built-in Writable, an `ArrayWritable` (or its subclass `className`) of some type, or a converter. */
 export type WritableType<T = unknown> =

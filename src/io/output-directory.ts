@@ -67,9 +67,11 @@ function refuseIfPrecious(directory: string): void {
 export async function commitSave(system: FileSystem, save: Save, files: StagedFile[]): Promise<void> {
   const { directory, staging, claim } = save;
   const staged = new Set((await system.stat(claim)) ? (await system.list(staging)).map((entry) => entry.path) : []);
-  if (!staged.has(claim)) throw new IOError(`Another save to ${directory} began, or it was removed, before the commit.`);
+  if (!staged.has(claim))
+    throw new IOError(`Another save to ${directory} began, or it was removed, before the commit.`);
   const missing = files.find((file) => !file.upload && !staged.has(file.temporary));
-  if (missing) throw new IOError(`The driver cannot find what a task wrote for ${missing.target}. ${SHARED_STORAGE_ADVICE}`);
+  if (missing)
+    throw new IOError(`The driver cannot find what a task wrote for ${missing.target}. ${SHARED_STORAGE_ADVICE}`);
 
   const marker = childOf(directory, COMMITTING);
   if (staging !== childOf(directory, STAGING)) await system.remove(directory);

@@ -5,7 +5,9 @@ import type { Longs } from '../options.js';
 
 export function checkBlockSize(what: string, bytes: number, limit: number): void {
   if (bytes <= limit) return;
-  throw new LimitError(`${what} is larger than ${limit} bytes. Raise ${fileSettings.maxBlockSize.key} if that is meant.`);
+  throw new LimitError(
+    `${what} is larger than ${limit} bytes. Raise ${fileSettings.maxBlockSize.key} if that is meant.`,
+  );
 }
 
 /** Copies chunks into one buffer, and gives up as soon as they pass the limit. */

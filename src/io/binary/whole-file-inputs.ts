@@ -41,7 +41,9 @@ export class WholeTextInput extends WholeFileInput<string, TextReadOptions> {
     if (text !== undefined) return text;
     const mended = Buffer.from(bytes.toString());
     const offset = bytes.findIndex((byte, index) => byte !== mended[index]);
-    throw new FormatError(`it is not valid UTF-8 near offset ${offset < 0 ? bytes.length : offset}. ${ENCODING_ADVICE}`);
+    throw new FormatError(
+      `it is not valid UTF-8 near offset ${offset < 0 ? bytes.length : offset}. ${ENCODING_ADVICE}`,
+    );
   }
 }
 

@@ -47,7 +47,7 @@ export function blockwise(blockBytes: number, compressBlock: (block: Buffer) => 
     let used = 0;
     return {
       write(bytes) {
-        for (let at = 0; at < bytes.length; ) {
+        for (let at = 0; at < bytes.length;) {
           if (used === blockBytes) {
             emit(compressBlock(block));
             used = 0;

@@ -1,4 +1,5 @@
 import type { Zlib } from 'minizlib';
+import { asBuffer } from '../../data/bytes.js';
 import { type Codec, corrupt, requirePackage } from './codec.js';
 
 /** Deflate expands at most a thousandfold, so this bounds what one step allocates. */
@@ -20,7 +21,7 @@ function* inflate(name: string, kind: 'Gunzip' | 'Inflate', chunks: Iterable<Buf
   let offset = 0;
   try {
     for (const chunk of chunks) {
-      for (let at = 0; at < chunk.length; ) {
+      for (let at = 0; at < chunk.length;) {
         let used = 1;
         // Zeros may pad a stream, and another stream may follow it.
         if (stream || chunk[at] !== 0 || offset === 0) {
@@ -53,7 +54,7 @@ function zlibCodec(name: 'gzip' | 'deflate', extensions: string[], hadoopClass: 
     compressor: async () => (emit) => {
       const stream = open(name === 'gzip' ? 'Gzip' : 'Deflate', emit);
       return {
-        write: (bytes) => stream.write(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)),
+        write: (bytes) => stream.write(asBuffer(bytes)),
         end: () => stream.end().close(),
       };
     },

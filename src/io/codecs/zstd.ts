@@ -1,4 +1,5 @@
 import type { ZSTDDecoder } from 'zstddec/stream';
+import { asBuffer } from '../../data/bytes.js';
 import { blockwise, type Codec, corrupt } from './codec.js';
 
 const INPUT_BYTES = 16 * 1024;
@@ -45,7 +46,7 @@ export const zstd: Codec = {
       return undefined;
     };
     try {
-      for (let bytes; (bytes = next()); ) yield Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+      for (let bytes; (bytes = next());) yield asBuffer(bytes);
     } catch (error) {
       throw corrupt('zstd', offset, error);
     } finally {

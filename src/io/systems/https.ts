@@ -73,7 +73,8 @@ export class HttpsFileSystem implements RemoteFileSystem {
     for (let hops = 0; hops < MAX_REDIRECTS; hops++) {
       const response = await send(url, { headers: { range, 'accept-encoding': 'identity' } }, this.config);
       const next = redirectOf(response, url);
-      if (next && next.protocol !== 'https:') throw remoteFailure('read', path, 'it redirects to a URL that is not https');
+      if (next && next.protocol !== 'https:')
+        throw remoteFailure('read', path, 'it redirects to a URL that is not https');
       if (next) {
         url = next;
         continue;

@@ -61,7 +61,10 @@ async function handle(request: IoRequest): Promise<unknown> {
       return value;
     }
     case 'close':
-      downloads.get(request.id)?.chunks.return(undefined).catch(() => {});
+      downloads
+        .get(request.id)
+        ?.chunks.return(undefined)
+        .catch(() => {});
       return downloads.delete(request.id);
     case 'stage': {
       const system = await remoteFileSystemOf(request.file.target, configOf(request.settings));

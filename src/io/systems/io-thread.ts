@@ -2,6 +2,7 @@
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
 import { IOError } from '../../config/errors.js';
 import { entryPath } from '../../config/package.js';
+import { asBuffer } from '../../data/bytes.js';
 import type { FormatTask } from '../formats.js';
 import type { FileStatus, StagedFile } from './file-system.js';
 import type { FileSink } from './local.js';
@@ -58,8 +59,8 @@ function call<T>(request: IoRequest, transfer: ArrayBuffer[] = []): T {
 export function* readRemote(file: FileStatus, start: number, end: number, task: FormatTask): Generator<Buffer> {
   const id = call<number>({ kind: 'read', settings: task.config.entries, file, start, end });
   try {
-    for (let bytes; (bytes = call<Uint8Array | undefined>({ kind: 'next', id })); ) {
-      yield Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+    for (let bytes; (bytes = call<Uint8Array | undefined>({ kind: 'next', id }));) {
+      yield asBuffer(bytes);
     }
   } finally {
     if (channel) call({ kind: 'close', id });

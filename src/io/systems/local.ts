@@ -80,7 +80,7 @@ export function* readLocal(file: FileStatus, start: number, end: number): Genera
   try {
     descriptor = openSync(file.path, 'r');
     const buffer = Buffer.allocUnsafe(Math.min(READ_BYTES, end - start));
-    for (let position = start; position < end; ) {
+    for (let position = start; position < end;) {
       const length = readSync(descriptor, buffer, 0, Math.min(buffer.length, end - position), position);
       if (length === 0 || versionOf(fstatSync(descriptor)) !== file.version) throw changedError(file.path);
       position += length;
@@ -119,7 +119,7 @@ export function stageLocal(file: StagedFile): FileSink {
   return {
     write: (bytes) =>
       writing(() => {
-        for (let done = 0; done < bytes.length; ) done += writeSync(descriptor!, bytes, done);
+        for (let done = 0; done < bytes.length;) done += writeSync(descriptor!, bytes, done);
       }),
     finish() {
       writing(close);

@@ -28,7 +28,10 @@ export function createS3Client(config: Config): S3 {
 
 function identityOf(config: Config): object {
   if (config.get(fileSettings.s3Credentials)?.endsWith('AnonymousAWSCredentialsProvider')) {
-    return { credentials: { accessKeyId: '', secretAccessKey: '' }, signer: { sign: async (request: object) => request } };
+    return {
+      credentials: { accessKeyId: '', secretAccessKey: '' },
+      signer: { sign: async (request: object) => request },
+    };
   }
   const accessKeyId = config.get(fileSettings.s3AccessKey);
   const secretAccessKey = config.get(fileSettings.s3SecretKey);

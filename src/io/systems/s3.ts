@@ -132,7 +132,7 @@ export class S3FileSystem implements RemoteFileSystem {
     const { Bucket } = this;
     const Prefix = `${prefixOf(directory)}part-`;
     try {
-      for (let marker = {}, more = true; more; ) {
+      for (let marker = {}, more = true; more;) {
         const page = await this.client.listMultipartUploads({ Bucket, Prefix, ...marker });
         await inParallel(page.Uploads ?? [], async ({ Key, UploadId }) => {
           await this.client.abortMultipartUpload({ Bucket, Key, UploadId }).catch((error) => {
@@ -166,7 +166,7 @@ export class S3FileSystem implements RemoteFileSystem {
     let count = 0;
     for await (const chunk of content) {
       held.push(chunk);
-      for (length += chunk.length; length >= size; ) {
+      for (length += chunk.length; length >= size;) {
         const joined = Buffer.concat(held);
         yield joined.subarray(0, size);
         held = [joined.subarray(size)];

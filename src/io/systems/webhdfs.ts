@@ -86,7 +86,7 @@ export class WebHdfsFileSystem implements RemoteFileSystem {
 
   async list(directory: string): Promise<FileStatus[]> {
     const entries: FileStatus[] = [];
-    for (let startafter = '', remaining = 1; remaining > 0; ) {
+    for (let startafter = '', remaining = 1; remaining > 0;) {
       const page = (await this.ask<Listing>(directory, { op: 'LISTSTATUS_BATCH', startafter })).DirectoryListing;
       for (const status of page.partialListing.FileStatuses.FileStatus) {
         entries.push(statusOf(childOf(directory, status.pathSuffix), status));

@@ -8,7 +8,9 @@ export const CR = 13;
 export const BLOCK_BYTES = 48 * 1024;
 
 export function tooLong(what: string, limit: number): LimitError {
-  return new LimitError(`${what} is longer than ${limit} bytes. Raise ${fileSettings.maxLineLength.key} if that is meant.`);
+  return new LimitError(
+    `${what} is longer than ${limit} bytes. Raise ${fileSettings.maxLineLength.key} if that is meant.`,
+  );
 }
 
 /** Where the first line that ends at or after `from` stops, past its terminator; -1 if there is none. */

@@ -3,7 +3,7 @@ import type { Rule } from '../check-options.js';
 import { codecNamed, compressionRule } from '../codecs/codecs.js';
 import { type Emit, type Encoder, FileOutput } from '../file-output.js';
 import type { TextSaveOptions } from '../options.js';
-import { toJson } from './to-json.js';
+import { toJson } from '../json/to-json.js';
 
 const BUFFER_BYTES = 256 * 1024;
 /** Lines are joined and encoded about this many characters at a time. */
@@ -18,7 +18,7 @@ export abstract class LineOutput<T, Options extends TextSaveOptions> extends Fil
   /** Makes the function that prints the records of one file, in order. */
   protected abstract printer(): (record: T) => string;
 
-  protected extension(): string {
+  protected override extension(): string {
     return codecNamed(this.options.compression)?.extensions[0] ?? '';
   }
 

@@ -66,7 +66,8 @@ function renderObject(value: object, parents: object[]): string {
     return render(value.toJSON(), parents);
   }
   const tag = Object.prototype.toString.call(value).slice(8, -1);
-  if (tag !== 'Object') throw new Unfit(`${/^[AEIO]/.test(tag) ? 'an' : 'a'} ${Buffer.isBuffer(value) ? 'Buffer' : tag}`);
+  if (tag !== 'Object')
+    throw new Unfit(`${/^[AEIO]/.test(tag) ? 'an' : 'a'} ${Buffer.isBuffer(value) ? 'Buffer' : tag}`);
   const members = Object.entries(value).map(([key, item]) => `${JSON.stringify(key)}:${member(item, key)}`);
   return `{${members.join(',')}}`;
 }
