@@ -32,6 +32,7 @@ export const roleSettings = { driver: ofRole('driver'), executor: ofRole('execut
 export const kubernetesSettings = {
   namespace: optional('spark.kubernetes.namespace', text, "Where `submit` creates the application. Unset, the context's namespace."),
   context: optional('spark.kubernetes.context', text, 'The kubeconfig context that `submit` uses.'),
+  uploadPath: optional('spark.kubernetes.file.upload.path', text, 'An s3:// folder where `submit` puts a program too large for a ConfigMap.'),
   waitForCompletion: setting('spark.kubernetes.submission.waitAppCompletion', flag, 'true', 'Whether `submit` follows the application to its end.'),
   image: optional('spark.kubernetes.container.image', text, "The manifest's `image`."),
   pullPolicy: optional('spark.kubernetes.container.image.pullPolicy', oneOf(['Always', 'IfNotPresent', 'Never']), "The manifest's `imagePullPolicy`."),

@@ -86,10 +86,10 @@ const scaleAndAccess = {
     ingressTLS: z.array(embedded<k8s.V1IngressTLS>()).describe("The Ingress's TLS entries, in place of the chart's."),
   }).partial().describe("The Service and Ingress of the driver's UI."),
   monitoring: z.object({
-    exposeDriverMetrics: z.boolean().describe("Marks the driver for scraping, at `/metrics` on the UI's port."),
+    exposeDriverMetrics: z.boolean().describe("Makes the driver serve `/metrics` on a port of its own, and marks it for scraping."),
     exposeExecutorMetrics: z.boolean().describe('Makes executors serve `/metrics`, and marks them for scraping.'),
     prometheus: z.object({
-      port: port.describe("The port of executors' metrics. Unset, 8090."),
+      port: port.describe("The port of the metrics. Unset, 8090."),
       portName: ignored(z.string(), 'the port is named metrics, which the PodMonitor relies on'),
       jmxExporterJar: jvmOnly(z.string()),
       configFile: ignored(z.string(), 'there is no JMX exporter to configure'),
