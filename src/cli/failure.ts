@@ -6,9 +6,10 @@ import { packageRoot } from '../config/package.js';
 
 const MAX_CAUSES = 5;
 const ownCode = ['dist', 'src', 'node_modules'].map((folder) => join(packageRoot, folder, '/'));
+const ownDependency = /[( ]node:|node_modules.(commander|esbuild|acorn)\b/;
 
 function isUserFrame(line: string): boolean {
-  return /^\s+at .*:\d+/.test(line) && !/[( ]node:/.test(line) && !ownCode.some((folder) => line.includes(folder));
+  return /^\s+at .*:\d+/.test(line) && !ownDependency.test(line) && !ownCode.some((folder) => line.includes(folder));
 }
 
 /** What was thrown, as its author needs to see it: the message, its causes, and no frame of Node's or ours. */

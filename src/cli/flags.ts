@@ -1,4 +1,4 @@
-import { type Command, Option } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 
 export interface ClusterFlags {
   master?: string;
@@ -9,7 +9,7 @@ export interface ClusterFlags {
 export interface SubmitFlags extends ClusterFlags {
   deployMode?: 'client' | 'cluster';
   name?: string;
-  conf?: string[];
+  conf?: Record<string, string>;
   propertiesFile?: string;
   files?: string[];
   packages?: string[];
@@ -51,7 +51,12 @@ const foreignFlags = {
   status: "it is a command here. Use 'firesteel status NAME'",
 };
 
-const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+export function setting(pair: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const at = pair.indexOf('=');
+  if (at < 1) throw new InvalidArgumentError('Give key=value.');
+  return { ...earlier, [pair.slice(0, at).trim()]: pair.slice(at + 1) };
+}
+
 const commaSeparated = (value: string, earlier: string[] = []): string[] => [
   ...earlier,
   ...value.split(',').flatMap((item) => item.trim() || []),
@@ -70,7 +75,7 @@ export function withApplicationFlags(command: Command): Command {
     .option('--master <url>', 'local[N], local-cluster[executors,cores,MiB] or k8s:// (default: local[*])')
     .addOption(new Option('--deploy-mode <mode>', 'follows from the master').choices(['client', 'cluster']))
     .option('--name <name>', "the application's name")
-    .option('-c, --conf <key=value>', 'a setting; may be repeated', repeated)
+    .option('-c, --conf <key=value>', 'a setting; may be repeated', setting)
     .option('--properties-file <file>', 'settings, one on each line; flags override them')
     .option('--files <files>', 'files for SparkFiles.get, separated by commas', commaSeparated)
     .option('--packages <packages>', 'npm packages to install, such as lodash@4', commaSeparated)

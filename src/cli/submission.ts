@@ -58,15 +58,13 @@ export function settingsOfFlags(flags: SubmitFlags): Record<string, string> {
 }
 
 function settingsOf(flags: SubmitFlags): Record<string, string> {
-  const settings = { ...(flags.propertiesFile ? readProperties(flags.propertiesFile) : {}), ...inheritedSettings() };
-  for (const pair of flags.conf ?? []) {
-    const at = pair.indexOf('=');
-    if (at < 1) throw new ArgumentError(`--conf takes key=value, not '${pair}'.`);
-    settings[pair.slice(0, at).trim()] = pair.slice(at + 1);
-  }
-  Object.assign(settings, settingsOfFlags(flags));
-  if (flags.verbose) settings[engineSettings.logLevel.key] ??= 'INFO';
-  return settings;
+  return {
+    ...(flags.verbose && { [engineSettings.logLevel.key]: 'INFO' }),
+    ...(flags.propertiesFile && readProperties(flags.propertiesFile)),
+    ...inheritedSettings(),
+    ...flags.conf,
+    ...settingsOfFlags(flags),
+  };
 }
 
 function checkPlacement(flags: SubmitFlags, master: string, onKubernetes: boolean): void {
