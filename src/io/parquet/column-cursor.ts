@@ -127,9 +127,9 @@ export class ColumnCursor {
     return values;
   }
 
-  private lookUp(indexes: ArrayLike<number>): unknown[] {
+  private lookUp(indexes: ArrayLike<unknown>): unknown[] {
     const values = new Array<unknown>(indexes.length);
-    for (let index = 0; index < indexes.length; index++) values[index] = this.dictionary[indexes[index]];
+    for (let index = 0; index < indexes.length; index++) values[index] = this.dictionary[indexes[index] as number];
     return values;
   }
 }

@@ -121,19 +121,16 @@ export class WebHdfsFileSystem implements RemoteFileSystem {
 
   write(path: string, bytes: Uint8Array): Promise<void> {
     return retrying('write', path, this.config, async () => {
-      const { dataNode } = await this.askNameNodes('write', path, 'PUT', { op: 'CREATE', overwrite: true });
-      (await this.request('write', path, dataNode!, { method: 'PUT', body: [bytes] })).resume();
+      const dataNode = await this.create(path, true);
+      (await this.request('write', path, dataNode, { method: 'PUT', body: [bytes] })).resume();
     });
   }
 
   async stage(file: StagedFile, body: AsyncIterable<Uint8Array>): Promise<StagedFile> {
     // With no parent made, an attempt that outlives its job leaves nothing.
-    const query = { op: 'CREATE', overwrite: true, createparent: false };
-    const { dataNode } = await retrying('write', file.target, this.config, () =>
-      this.askNameNodes('write', file.temporary, 'PUT', query),
-    );
+    const dataNode = await retrying('write', file.target, this.config, () => this.create(file.temporary, false));
     try {
-      (await this.request('write', file.target, dataNode!, { method: 'PUT', body })).resume();
+      (await this.request('write', file.target, dataNode, { method: 'PUT', body })).resume();
       return file;
     } catch (error) {
       throw remoteFailure('write', file.target, error);
@@ -161,6 +158,12 @@ export class WebHdfsFileSystem implements RemoteFileSystem {
     );
     const { hosts = [], names = [] } = locations?.BlockLocations?.BlockLocation[0] ?? {};
     return [...new Set([...hosts, ...names.map((address) => address.replace(/:\d+$/, ''))])];
+  }
+
+  /** Where to send a new file's bytes. A standby answers CREATE too, so another request first finds the active one. */
+  private async create(path: string, createparent: boolean): Promise<URL> {
+    await this.stat(path);
+    return (await this.askNameNodes('write', path, 'PUT', { op: 'CREATE', overwrite: true, createparent })).dataNode!;
   }
 
   private ask<T>(path: string, query: Query): Promise<T> {
