@@ -12,7 +12,7 @@ import { ModuleTool } from './module-tools.js';
 import { CaptureTag, type Code, type ModuleName } from './payload.js';
 import { className, isRebuildable } from './program-classes.js';
 import { whereIs, type Subject, type Survey } from './survey.js';
-import { Cell, Excerpt, isNamespace, type Lessons, travelsAs, Variables } from './variables.js';
+import { Cell, Excerpt, isHandle, isNamespace, type Lessons, travelsAs, Variables } from './variables.js';
 
 const CREATE_IT_THERE = 'Create it inside the function, or once in each thread with perThread()';
 const USE_OUR_LOADER = 'or run the program with `firesteel submit`';
@@ -69,7 +69,7 @@ export class CaptureWriter extends ValueWriter {
       return this.add(object, () => this.writeNamed(fields));
     }
     if (classOf(object)) return this.writeClassPrototype(object);
-    if (travelsAs in object) return this.writeHandle(object);
+    if (isHandle(object)) return this.writeHandle(object);
     const prototype = Object.getPrototypeOf(object) as object | null;
     const name = this.survey.exportName(object) ?? (isRebuildable(prototype) ? undefined : searchExports(object));
     if (name) this.writeExport(object, name);
@@ -129,7 +129,7 @@ export class CaptureWriter extends ValueWriter {
   }
 
   protected writeFunction(fn: object): void {
-    if (travelsAs in fn) return this.writeHandle(fn);
+    if (isHandle(fn)) return this.writeHandle(fn);
     const known = exportName(fn);
     if (known && /import|registered/.test(known.module.kind)) return this.writeExport(fn, known);
     const { bound, scopes } = this.survey.internalsOf(fn);

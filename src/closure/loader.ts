@@ -25,8 +25,6 @@ import { mapFrames, type Mapper } from './stack.js';
 import { readCached, writeCached } from './transform-cache.js';
 import { compilerOptionsOf } from './tsconfig.js';
 
-export { transformSource } from './module-transform.js';
-
 type Namespace = Record<string, unknown>;
 
 interface OwnModule {
@@ -92,7 +90,9 @@ function resolveOwn(specifier: string, from: string): string | undefined {
 }
 
 function notFound(specifier: string, from: string, cause?: unknown): Error {
-  const advice = isLocal(specifier) ? 'there is no such file' : 'no such package is installed';
+  const advice = isLocal(specifier)
+    ? 'there is no such file'
+    : 'no such package is installed. Run `npm install`, or name it in --packages';
   return new ArgumentError(`${from} imports '${specifier}', but ${advice}.`, { cause });
 }
 

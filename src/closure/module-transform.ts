@@ -67,17 +67,6 @@ function parseProgram({ code, map }: Stripped, file: string): Syntax {
   }
 }
 
-/** TypeScript to an ES module with our loader's additions, for the shell. Unused imports stay. */
-export function transformSource(source: string, file: string): string {
-  let stripped: Stripped;
-  try {
-    stripped = esbuild().transformSync(source, stripOptions(file, { verbatimModuleSyntax: true }));
-  } catch (failure) {
-    throw stripFailure(failure, file);
-  }
-  return applyEdits(stripped.code, instrument(parseProgram(stripped, file), stripped.code)).text;
-}
-
 export function transformModule({ code, map }: Stripped, file: string): Transformed {
   const syntax = parseProgram({ code, map }, file);
   const { edits, imports, exports, awaits, hasModuleSyntax } = link(syntax, code);

@@ -39,10 +39,12 @@ export async function prepare(payload: Payload): Promise<Restore> {
 }
 
 function restore(prepared: Prepared, resolveHandle: ResolveHandle): unknown {
-  const { classes, onlyClass } = prepared.payload;
+  const { classes, handles, onlyClass } = prepared.payload;
   const reused = new Map<number, unknown>();
   for (const { name, digest, members } of classes) {
     const claim = claims.get(name);
+    // A function's handles are bound to its own part of the task.
+    if (!claim?.isFirm && !onlyClass && handles.length > 0) continue;
     if (claim?.digest === digest)
       members.forEach((number, i) => claim.members[i] && reused.set(number, claim.members[i]));
     else if (claim?.isFirm && onlyClass) return undefined;

@@ -136,7 +136,7 @@ function discoverScripts(wantedId?: string): void {
 
 /** The script of a function, if that is known without asking V8. */
 export function knownScriptOf({ location, scopes }: Internals): Script | undefined {
-  const marked = scopes.at(-1)?.object[SCRIPT_VARIABLE] ?? scopes.at(-2)?.object[SCRIPT_VARIABLE];
+  const marked = scopes.find(({ object }) => SCRIPT_VARIABLE in object)?.object[SCRIPT_VARIABLE];
   return marked instanceof Script ? marked : location && byId.get(location.scriptId);
 }
 

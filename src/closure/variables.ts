@@ -37,6 +37,10 @@ export class Lessons {
 const cells = new WeakMap<Binding, Cell>();
 const vitestImport = /^__vi(te_ssr)?_import_\d+__$/;
 
+export function isHandle(value: object): boolean {
+  return Reflect.get(value, travelsAs) !== undefined;
+}
+
 export function isNamespace(value: object): boolean {
   return Object.getOwnPropertyDescriptor(value, Symbol.toStringTag)?.value === 'Module';
 }
@@ -103,7 +107,7 @@ export class Variables {
     if (types.isProxy(value) ? vitestImport.test(binding?.name ?? '') : isNamespace(value)) {
       return isUsedWhole ? this.wholeNamespace(value, binding) : this.excerptOf(value, uses, true, binding);
     }
-    if (isUsedWhole || types.isProxy(value) || this.lessons.whole.has(value) || travelsAs in value) return value;
+    if (isUsedWhole || types.isProxy(value) || this.lessons.whole.has(value) || isHandle(value)) return value;
     if (this.survey.exportName(value)) return value;
     const isExports = Object.getOwnPropertyDescriptor(value, '__esModule')?.value === true;
     if (!isExports && this.lessons.travelsWhole?.(value)) return value;
