@@ -22,16 +22,16 @@ function saved(archive) {
 test('the archive runs elsewhere, with local imports and packages as pnpm lays them out', async () => {
   const cwd = project({
     'package.json': { dependencies: { addon: '^1.0.0' } },
-    'tsconfig.json': '{ /* a comment */ "extends": "./base.json" }',
-    'base.json': { compilerOptions: { paths: { '@lib/*': ['./lib/*'] } } },
     'jobs/My Job.ts': `
       import type { Absent } from 'types-only';
-      import { three } from '@lib/three';
-      import outer from 'outer';
+      import { three } from '../lib/three.js';
+      import { createRequire } from 'node:module';
       import { four } from 'four';
-      console.log(three, outer, four);
+      const require = createRequire(import.meta.url);
+      console.log(three, require('outer'), four);
       export const later = () => [import('addon'), import('fetched')];`,
     'lib/three.ts': `import data from './data.json'; export const three: number = data.n;`,
+    'lib/three.js': 'SECRET',
     'lib/data.json': { n: 3 },
     'lib/unused.ts': 'SECRET',
     '.env': 'SECRET',

@@ -53,7 +53,7 @@ async function trace(entries: string[], provided: Set<string>): Promise<{ source
         if (provided.has(name)) return { external: true };
         const found = findPackage(name, resolveDir);
         if (found) imported.set(found.link, { ...found, importer: resolveDir });
-        return found && { external: true }; // What is not a package may be an alias from tsconfig.json.
+        return found && { external: true };
       });
     },
   };
@@ -86,31 +86,12 @@ async function trace(entries: string[], provided: Set<string>): Promise<{ source
   }
 }
 
-function withExtended(tsconfig: string, found = new Set<string>()): Set<string> {
-  if (found.has(tsconfig)) return found;
-  found.add(tsconfig);
-  // The file may have comments, so it is not parsed.
-  const bases = /"extends"\s*:\s*("[^"]*"|\[[^\]]*\])/.exec(readFileSync(tsconfig, 'utf8'))?.[1] ?? '';
-  for (const [, base] of bases.matchAll(/"([^"]*)"/g)) {
-    const places = base.startsWith('.')
-      ? [resolve(tsconfig, '..', base)]
-      : [...ancestorsOf(dirname(tsconfig))].map((folder) => join(folder, 'node_modules', base));
-    const file = places
-      .flatMap((place) => [place, `${name}.json`, join(place, 'tsconfig.json')])
-      .find((each) => statSync(each, { throwIfNoEntry: false })?.isFile());
-    if (file) withExtended(file, found);
-  }
-  return found;
-}
-
 /** The files that decide how the sources in a folder are resolved and compiled. */
 function configurationOf(folder: string): string[] {
-  const nearest = (name: string): string[] =>
-    [...ancestorsOf(folder)]
-      .map((each) => join(each, name))
-      .filter(existsSync)
-      .slice(0, 1);
-  return [...nearest('package.json'), ...nearest('tsconfig.json').flatMap((file) => [...withExtended(file)])];
+  const folders = [...ancestorsOf(folder)];
+  return ['package.json', 'tsconfig.json'].flatMap(
+    (name) => folders.map((each) => join(each, name)).find(existsSync) ?? [],
+  );
 }
 
 function namesInPod(files: string[]): string[] {
