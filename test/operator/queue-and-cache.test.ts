@@ -1,0 +1,45 @@
+import { afterEach, beforeEach, expect, test, vi } from 'vitest';
+import { Cache, keyOf } from '../../src/operator/cache.js';
+import { WorkQueue } from '../../src/operator/work-queue.js';
+
+beforeEach(() => void vi.useFakeTimers({ now: 0 }));
+afterEach(() => void vi.useRealTimers());
+
+async function runsOf(work, keys, ms) {
+  const runs = [];
+  const queue = new WorkQueue({ concurrency: 2, onError() {}, work: async (key) => (runs.push([key, Date.now()]), work(key, queue, runs)) });
+  for (const key of keys) queue.add(key);
+  queue.start();
+  await vi.advanceTimersByTimeAsync(ms);
+  return runs;
+}
+
+test('a key waits once, and one added while it runs follows that run', async () => {
+  const work = async (key, queue, runs) => {
+    if (runs.length === 1) queue.add(key), queue.add(key);
+    await new Promise((resolve) => setTimeout(resolve, 10));
+  };
+  expect(await runsOf(work, ['a', 'a'], 1000)).toEqual([['a', 0], ['a', 10]]);
+});
+
+test('failing keys back off and delay no other', async () => {
+  const runs = await runsOf((key) => (key === 'good' ? undefined : Promise.reject(new Error())), ['bad', 'worse', 'good'], 1500);
+  const timesOf = (key) => runs.filter(([each]) => each === key).map(([, time]) => time);
+  expect([timesOf('good'), timesOf('bad')]).toEqual([[0], [0, 200, 600, 1400]]);
+});
+
+test('a key wakes when it asked to, and is looked at again even if it did not', async () => {
+  const runs = await runsOf(() => (Date.now() === 0 ? 5000 : Infinity), ['a'], 305_000);
+  expect(runs).toEqual([['a', 0], ['a', 5000], ['a', expect.any(Number)]]);
+});
+
+test('the cache never goes back, to an older version or a deleted object', () => {
+  const cache = new Cache(keyOf);
+  const object = (uid, resourceVersion) => ({ metadata: { namespace: 'n', name: 'a', uid, resourceVersion } });
+  expect([cache.put(object('1', '10')), cache.put(object('1', '9'))]).toEqual([true, false]);
+  cache.put(object('2', '12'));
+  cache.remove(object('1', '11'));
+  expect(cache.get('n/a')).toEqual([object('2', '12')]);
+  cache.remove(object('2', '14'));
+  expect([cache.put(object('2', '13')), cache.all()]).toEqual([false, []]);
+});
