@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ClusterError } from '../config/errors.js';
+import { executorVariables } from '../config/executor-variables.js';
 import { log } from '../config/log.js';
 import { messageOf } from '../config/message-of.js';
 import { engineSettings } from '../config/settings/engine.js';
@@ -13,12 +14,7 @@ import { buildPod, literal, type NewPod } from '../kube/pod/build.js';
 import { type Pod, roleOf, verdictOf } from '../kube/pod/verdict.js';
 import { ownedBy, resources } from '../kube/resources.js';
 import { PodReporter } from './pod-reporter.js';
-import {
-  type ApplicationProgress,
-  type ExecutorProvider,
-  executorVariables,
-  type ProviderContext,
-} from './provider.js';
+import type { ApplicationProgress, ExecutorProvider, ProviderContext } from './provider.js';
 
 const RETRY_MS = 2000;
 

@@ -98,8 +98,10 @@ export class ApplicationController extends Controller<Application> {
         return void (await this.readDriver(application));
       case 'createDriver':
         return this.createDriver(application, action.attemptId);
-      case 'provision':
-        return this.provision(application, action.attemptId, action.pod);
+      case 'createSecret':
+        return this.createSecret(application, action.attemptId, action.pod);
+      case 'openUi':
+        return this.openUi(application, action.attemptId);
       case 'scale':
         return this.patch(action.pod, { annotations: { [annotations.instances]: action.instances } });
       case 'stop':
@@ -175,31 +177,33 @@ export class ApplicationController extends Controller<Application> {
     }
   }
 
-  private async provision(application: Application, attemptId: string, pod: Pod): Promise<void> {
-    const { api, settings } = this.around;
-    const { namespace } = application.metadata;
-    const launch = launchOf(application, attemptId, settings);
-    const { service, ingress } = uiObjectsOf(application, launch, settings);
-    const refusalOf = (resource: Resource, object?: object): Promise<string | undefined> | undefined =>
-      object &&
-      api.create(resource, namespace, object).then(
-        () => undefined,
-        (error: unknown) => {
-          if (hasReason(error, 'AlreadyExists')) return undefined;
-          if (error instanceof ApiError && error.refused)
-            return `The driver's ${resource.kind} was refused: ${error.message}`;
-          throw error;
-        },
-      );
-    const refusal = await refusalOf(resources.secrets, secretOf(launch, pod, settings));
+  private async createSecret(application: Application, attemptId: string, pod: Pod): Promise<void> {
+    const { settings } = this.around;
+    const secret = secretOf(launchOf(application, attemptId, settings), pod, settings);
+    const refusal = await this.ensure(resources.secrets, application, secret);
     if (refusal) throw new Refusal(refusal);
+  }
+
+  private async openUi(application: Application, attemptId: string): Promise<void> {
+    const { settings } = this.around;
+    const { service, ingress } = uiObjectsOf(application, launchOf(application, attemptId, settings), settings);
+    const message =
+      (service && (await this.ensure(resources.services, application, service))) ??
+      (ingress && (await this.ensure(resources.ingresses, application, ingress)));
     // The program can do without its UI.
-    for (const message of [
-      await refusalOf(resources.services, service),
-      await refusalOf(resources.ingresses, ingress),
-    ]) {
-      if (message) await this.announce(application, { type: 'Warning', reason: 'UIRefused', message });
+    if (message) await this.announce(application, { type: 'Warning', reason: 'UIRefused', message });
+  }
+
+  /** Creates an object unless it exists. It gives the reason if that is refused. */
+  private async ensure(resource: Resource, { metadata }: Application, object: object): Promise<string | undefined> {
+    try {
+      await this.around.api.create(resource, metadata.namespace, object);
+    } catch (error) {
+      if (error instanceof ApiError && error.refused)
+        return `The driver's ${resource.kind} was refused: ${error.message}`;
+      if (!hasReason(error, 'AlreadyExists')) throw error;
     }
+    return undefined;
   }
 
   private async closeUi(application: Application): Promise<void> {

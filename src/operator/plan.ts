@@ -25,8 +25,9 @@ export type ApplicationAction =
   /** Asks the API server, not the cache, for the driver pod. */
   | { kind: 'confirmDriver' }
   | { kind: 'createDriver'; attemptId: string }
-  /** Creates the attempt's Secret, Service and Ingress. */
-  | { kind: 'provision'; attemptId: string; pod: Pod }
+  | { kind: 'createSecret'; attemptId: string; pod: Pod }
+  /** Creates the UI's Service and Ingress. */
+  | { kind: 'openUi'; attemptId: string }
   | { kind: 'scale'; pod: Pod; instances: string }
   /** `release` takes off our finalizer. `stop` ends the containers but keeps the pod, with its log. */
   | { kind: 'release' | 'stop' | 'deletePod'; pod: Pod }

@@ -152,18 +152,18 @@ function follow(seen: Seen): Step {
     : waiting && { ...waiting, message: `An executor cannot start. ${waiting.message}` };
   const { key, fallback } = engineSettings.instances;
   const instances = confOf(spec)[key] ?? seen.settings.sparkConf[key] ?? fallback!;
+  const isScaled = driver.metadata.annotations?.[annotations.instances] === instances;
+  const actions: ApplicationAction[] = isScaled ? [] : [{ kind: 'scale', pod: driver, instances }];
+  const next = inState(current, 'RUNNING', now, trouble?.message);
+  if (stateOf(status) === 'RUNNING') return { status: next, actions, trouble, wakeAt };
+
+  // The UI opens only now, so that a long queue of pending applications holds no Services.
+  const launch = launchOf(application, status.sparkApplicationId!, seen.settings);
   return {
-    status: inState(current, 'RUNNING', now, trouble?.message),
-    actions:
-      driver.metadata.annotations?.[annotations.instances] === instances
-        ? []
-        : [{ kind: 'scale', pod: driver, instances }],
-    events:
-      stateOf(status) === 'RUNNING'
-        ? []
-        : [{ type: 'Normal', reason: 'SparkDriverRunning', message: 'The driver is running.' }],
+    status: { ...next, driverInfo: { ...next.driverInfo, ...driverInfoOf(launch, seen.settings) } },
+    actions: [...actions, { kind: 'openUi', attemptId: launch.attemptId }],
+    events: [{ type: 'Normal', reason: 'SparkDriverRunning', message: 'The driver is running.' }],
     trouble,
-    wakeAt,
   };
 }
 
@@ -208,18 +208,18 @@ function between(seen: Seen): Step {
 }
 
 /** Every attempt opens this way, so an operator that died after creating the pod leaves nothing special to do. */
-function adopt({ application, status, settings, now }: Seen, id: string, pod: Pod): Step {
+function adopt({ application, status, now }: Seen, id: string, pod: Pod): Step {
   const hash = pod.metadata.annotations?.[annotations.specHash];
   const isCurrent = hash === specHash(application.spec);
   const ignored = hash === status.specHash ? [] : ignoredFieldsIn(applicationSpecSchema, application.spec, 'spec');
   const podName = driverPodName(application.metadata.name);
   return {
-    actions: isCurrent ? [{ kind: 'provision', attemptId: id, pod }] : [],
+    actions: isCurrent ? [{ kind: 'createSecret', attemptId: id, pod }] : [],
     status: {
       ...inState(beginAttempt(status, id, hash, pod.metadata.creationTimestamp), 'SUBMITTED', now),
       executionAttempts: (status.executionAttempts ?? 0) + 1,
       runningExecutors: 0,
-      driverInfo: { podName, ...driverInfoOf(launchOf(application, id, settings), settings) },
+      driverInfo: { podName },
     },
     events: [
       { type: 'Normal', reason: 'SparkApplicationSubmitted', message: `Created pod ${podName} for ${id}.` },

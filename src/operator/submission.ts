@@ -1,6 +1,6 @@
 // The objects that make up one attempt.
 import { randomBytes } from 'node:crypto';
-import { executorVariables } from '../cluster/provider.js';
+import { executorVariables } from '../config/executor-variables.js';
 import { Config } from '../config/config.js';
 import { ConfigError } from '../config/errors.js';
 import { engineSettings as engine } from '../config/settings/engine.js';

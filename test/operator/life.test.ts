@@ -6,11 +6,15 @@ test('an application goes from no state to COMPLETED, and then the operator rest
   const world = new World();
   expect(world.plan()).toEqual({ actions: [{ kind: 'createDriver', attemptId: 'spark-ab12-1' }] });
   expect([world.settle().state, world.conditions]).toEqual(['SUBMITTED', ['Reconciling']]);
-  expect(world.status.driverInfo).toMatchObject({ podName: 'job-driver', webUIAddress: 'job-ui-svc.jobs.svc:4040' });
   expect([world.driverIs(running()).state, world.conditions]).toEqual(['RUNNING', ['Ready']]);
+  expect(world.status.driverInfo).toMatchObject({ podName: 'job-driver', webUIAddress: 'job-ui-svc.jobs.svc:4040' });
   expect([world.driverIs(exited(0)).state, world.conditions]).toEqual(['COMPLETED', ['Ready', 'Complete', 'Finished']]);
   expect(world.status).toMatchObject({ submissionAttempts: 1, executionAttempts: 1, observedGeneration: 1 });
-  expect(world.events.map(({ reason }) => reason)).toEqual(['SparkApplicationSubmitted', 'SparkDriverRunning', 'SparkApplicationCompleted']);
+  expect(world.events.map(({ reason }) => reason)).toEqual([
+    'SparkApplicationSubmitted',
+    'SparkDriverRunning',
+    'SparkApplicationCompleted',
+  ]);
   world.now += 86_400_000;
   expect(world.step()).toBe(false);
   expect(world.driver.metadata.deletionTimestamp).toBeUndefined();
@@ -20,7 +24,10 @@ test.each([
   [exited(1, { message: 'Error: no such user\n' }), 'Error: no such user'],
   [exited(7), 'It exited with code 7.'],
   [exited(137, { reason: 'OOMKilled' }), /OOMKilled.*driver\.memory/],
-  [{ phase: 'Failed', initContainerStatuses: [{ name: 'fetch', state: { terminated: { exitCode: 2 } } }] }, /Init container fetch failed/],
+  [
+    { phase: 'Failed', initContainerStatuses: [{ name: 'fetch', state: { terminated: { exitCode: 2 } } }] },
+    /Init container fetch failed/,
+  ],
 ])('a failure gives its reason: %#', (status, reason) => {
   const world = submitted().driverIs(status);
   expect([world.state, world.conditions]).toEqual(['FAILED', ['Stalled', 'Failed', 'Finished']]);
@@ -38,7 +45,11 @@ test('OnFailure reruns with a growing wait, and keeps the failed pod until then'
   });
   expect(waits).toEqual([10, 20]);
   expect(world.driverIs(exited(1)).state).toBe('FAILED');
-  expect(world.status.attempts.map(({ number, outcome }) => `${number} ${outcome}`)).toEqual(['1 Failed', '2 Failed', '3 Failed']);
+  expect(world.status.attempts.map(({ number, outcome }) => `${number} ${outcome}`)).toEqual([
+    '1 Failed',
+    '2 Failed',
+    '3 Failed',
+  ]);
 });
 
 test('Always reruns after a success too, with a bounded history', () => {
@@ -51,7 +62,9 @@ test('Always reruns after a success too, with a bounded history', () => {
 });
 
 test('a refused pod counts as a submission, not an execution', () => {
-  const world = new World({ restartPolicy: { type: 'OnFailure', onSubmissionFailureRetries: 1, onSubmissionFailureRetryInterval: 7 } });
+  const world = new World({
+    restartPolicy: { type: 'OnFailure', onSubmissionFailureRetries: 1, onSubmissionFailureRetryInterval: 7 },
+  });
   world.refusal = 'exceeded quota';
   expect([world.settle().state, world.error]).toEqual(['PENDING_RERUN', 'exceeded quota']);
   expect(world.sleep()).toBe(7);
@@ -81,7 +94,10 @@ test('the deadline is final, and stops the driver without deleting its log', () 
 });
 
 test('the deadline holds between attempts', () => {
-  const world = started({ activeDeadlineSeconds: 20, restartPolicy: { type: 'Always', onFailureRetryInterval: 60 } }).driverIs(exited(1));
+  const world = started({
+    activeDeadlineSeconds: 20,
+    restartPolicy: { type: 'Always', onFailureRetryInterval: 60 },
+  }).driverIs(exited(1));
   expect([world.sleep(), world.state]).toEqual([20, 'FAILED']);
 });
 
@@ -99,10 +115,16 @@ test('deleting an application frees its driver pod', () => {
 });
 
 test("the status has the driver's report, bounded, and its executors", () => {
-  const world = started().addExecutor(1).addExecutor(2, waiting('ContainerCreating', '', 'executor'));
+  const world = started()
+    .addExecutor(1)
+    .addExecutor(2, waiting('ContainerCreating', '', 'executor'));
   const accumulators = Object.fromEntries(Array.from({ length: 500 }, (_, i) => [`a${i}`, 'x'.repeat(1000)]));
   const failedExecutors = Array.from({ length: 50 }, (_, i) => `old-${i}`);
-  world.driver.metadata.annotations[annotations.report] = JSON.stringify({ progress: '3/8', accumulators, failedExecutors });
+  world.driver.metadata.annotations[annotations.report] = JSON.stringify({
+    progress: '3/8',
+    accumulators,
+    failedExecutors,
+  });
   expect(world.settle().status).toMatchObject({
     progress: '3/8',
     runningExecutors: 1,
@@ -111,16 +133,23 @@ test("the status has the driver's report, bounded, and its executors", () => {
   expect(JSON.stringify(world.status).length).toBeLessThan(20_000);
 });
 
-test.each(['{', 'null', '{"progress":7,"accumulators":{"a":{"b":1}},"failedExecutors":"x"}'])('a report of %s does no harm', (report) => {
-  const world = started();
-  world.driver.metadata.annotations[annotations.report] = report;
-  expect(world.driverIs(exited(0)).state).toBe('COMPLETED');
-  expect(world.status.progress).toBeUndefined();
-  expect(Object.values(world.status.accumulators ?? {}).filter((value) => typeof value !== 'string')).toEqual([]);
-});
+test.each(['{', 'null', '{"progress":7,"accumulators":{"a":{"b":1}},"failedExecutors":"x"}'])(
+  'a report of %s does no harm',
+  (report) => {
+    const world = started();
+    world.driver.metadata.annotations[annotations.report] = report;
+    expect(world.driverIs(exited(0)).state).toBe('COMPLETED');
+    expect(world.status.progress).toBeUndefined();
+    expect(Object.values(world.status.accumulators ?? {}).filter((value) => typeof value !== 'string')).toEqual([]);
+  },
+);
 
 test("Kubeflow's other fields get an event, and those that only a JVM needs get none", () => {
-  const { events } = submitted({ sparkVersion: '4.0.0', batchScheduler: 'volcano', driver: { javaOptions: '-Xss1m', podName: 'x' } });
+  const { events } = submitted({
+    sparkVersion: '4.0.0',
+    batchScheduler: 'volcano',
+    driver: { javaOptions: '-Xss1m', podName: 'x' },
+  });
   const ignored = events.filter(({ reason }) => reason === 'FieldIgnored').map(({ message }) => message.split(' ')[0]);
   expect(ignored).toEqual(['spec.batchScheduler', 'spec.driver.podName']);
 });

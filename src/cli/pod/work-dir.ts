@@ -1,11 +1,11 @@
-import { spawnSync } from 'node:child_process';
-import { createWriteStream, existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { createWriteStream, existsSync, writeFileSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { Config } from '../../config/config.js';
 import { ConfigError, IOError } from '../../config/errors.js';
 import { configMapKeyOf, type Launch, paths, podVariables } from '../../kube/launch.js';
 import type { Role } from '../../kube/names.js';
+import { npmInstall } from '../npm-install.js';
 import { isProgramArchive, unpackProgram } from '../program-archive.js';
 
 /** Fills the current directory with an application's files and packages. Executors need no program but an archive's. */
@@ -56,32 +56,12 @@ function localPathOf(location: string): string | undefined {
   return location.startsWith('local://') ? location.slice('local://'.length) : undefined;
 }
 
+/** Executors install the very versions that the driver got, whatever ranges the manifest has. */
 function installPackages(asked: string[], repositories: string[]): void {
   if (asked.length === 0) return;
   const pinned = process.env[podVariables.packages];
   const packages = pinned ? (JSON.parse(pinned) as string[]) : asked;
-  // In the environment, not on the command line: a registry's URL may hold a password.
-  const registries = repositories.map((entry) => {
-    const [, scope, url] = /^(?:(@[^=]+)=)?(.*)$/.exec(entry)!;
-    return [`npm_config_${scope ? `${scope}:` : ''}registry`, url];
-  });
-  writeFileSync('package.json', '{}');
-  const flags = ['--save-exact', '--no-audit', '--no-fund', '--no-update-notifier', '--loglevel=error', '--cache=.npm'];
-  const npm = spawnSync('npm', ['install', ...flags, '--fetch-retry-mintimeout=1000', '--', ...packages], {
-    env: { ...process.env, ...Object.fromEntries(registries) },
-    encoding: 'utf8',
-    maxBuffer: 2 ** 26,
-  });
-  if (npm.status !== 0)
-    throw new IOError(`deps.packages cannot be installed.\n${npm.error?.message ?? npm.stderr.trim()}`);
-
-  const { dependencies = {} } = JSON.parse(readFileSync('package.json', 'utf8')) as {
-    dependencies?: Record<string, string>;
-  };
-  const installed = Object.entries(dependencies).map(([name, saved]) => {
-    // npm saves a range as it was asked for, even with --save-exact.
-    const { version } = JSON.parse(readFileSync(`node_modules/${name}/package.json`, 'utf8')) as { version: string };
-    return `${name}@${saved.includes(':') ? saved : version}`;
-  });
-  process.env[podVariables.packages] = JSON.stringify(installed);
+  process.env[podVariables.packages] = JSON.stringify(
+    npmInstall(process.cwd(), packages, repositories, ['--cache=.npm']),
+  );
 }

@@ -7,6 +7,8 @@ export * from './cluster.js';
 
 /** Test runs that share a cluster each take a name, and with it a release and namespaces of their own. */
 export const release = process.env.FIRESTEEL_E2E_NAME ?? 'firesteel';
+/** What the names of the chart's objects start with. */
+export const prefix = release.includes('firesteel') ? release : `${release}-firesteel`;
 export const systemNamespace = `${release}-system`;
 /** Prepared by the chart. Like the other two, it enforces the `restricted` level. */
 export const namespace = `${release}-jobs`;
@@ -117,4 +119,41 @@ export async function runApplication(name, spec) {
   await apply(application(name, spec));
   const status = await finished(name);
   return { ...status.applicationState, status, log: await logs(name).catch(() => '') };
+}
+
+/** Removes every application, and waits for their pods to go. */
+export async function deleteApplications() {
+  await kubectl('delete', 'scheduledfsapp,fsapp', '--all', '--wait=false');
+  await until('the pods to go', async () => !(await kubectl('get', 'pods', '-o=name', '-l', 'spark-role')));
+}
+
+export const eventsOf = async (name) =>
+  (await get('events', '--field-selector', `involvedObject.name=${name}`))?.items.map(
+    ({ reason, message }) => `${reason}: ${message}`,
+  ) ?? [];
+
+export const edit = (name, spec) =>
+  kubectl('patch', 'fsapp', name, '--type=merge', '--patch', JSON.stringify({ spec }));
+
+/** The start of a program that can wait, with `await gate('name')`, until the test calls `openGate`. */
+export const gatedProgram = `
+import { existsSync } from 'node:fs';
+import { hostname } from 'node:os';
+import { SparkContext } from 'firesteel';
+async function gate(name: string) {
+  console.log('at gate ' + name);
+  while (!existsSync(name)) await new Promise((resolve) => setTimeout(resolve, 100));
+}
+`;
+
+export const openGate = (name, gate) => kubectl('exec', `${name}-driver`, '--', 'touch', gate);
+
+/** Waits for a pod's log to hold the text, and gives the log. */
+export function logWith(pod, text) {
+  return until(`'${text}' in the log of ${pod}`, async () => {
+    const failed = (await get('pod', pod))?.status.phase === 'Failed';
+    const log = await kubectl('logs', pod).catch(() => '');
+    if (failed && !log.includes(text)) throw new Error(`${pod} failed:\n${log}`);
+    return log.includes(text) && log;
+  });
 }
