@@ -43,7 +43,7 @@ export function decoder(type: CqlType, longs: Longs | undefined): Convert {
     case 'vector':
       return present((items: Iterable<unknown>) => [...items].map(first));
     case 'set':
-      return present((items: Set<unknown>) => new Set([...items].map(first)));
+      return present((items: unknown[]) => new Set(items.map(first)));
     case 'map':
       return present(
         (map: Map<unknown, unknown>) => new Map([...map].map(([key, value]) => [first(key), second(value)])),

@@ -17,7 +17,7 @@ import { groupRanges, rings } from './token-ranges.js';
 
 export interface CassandraInputOptions extends TableOptions, LongsOptions {
   /** The default is all of them. */
-  columns?: string[];
+  columns?: readonly string[];
   /** Conditions that the server applies. A row must meet them all. */
   where?: readonly Condition[];
   /** Rows in one reply. The default is 5,000. */
@@ -84,7 +84,7 @@ export class CassandraInput<Row> implements InputFormat<Row, TokenSplit> {
     return readAhead(this.pages(session, split, task), (rows) => rows.map(convert));
   }
 
-  private columnsOf(table: Table): string[] {
+  private columnsOf(table: Table): readonly string[] {
     return this.options.columns ?? table.columns.map((column) => column.name);
   }
 

@@ -5,7 +5,7 @@ const consistencies = ['any', 'one', 'two', 'three', 'quorum', 'all', 'localOne'
 
 export interface ConnectionOptions extends PatienceOptions {
   /** Nodes to ask first, as `host` or `host:port`. */
-  contactPoints: string[];
+  contactPoints: readonly string[];
   localDataCenter: string;
   username?: string;
   password?: string;

@@ -17,7 +17,12 @@ export const conditionsRule: Rule = listOf({
 });
 
 /** The query for one token range. Its values are the range's two ends and then `conditionValues`. */
-export function selectText(name: string, table: Table, columns: string[], where: readonly Condition[]): string {
+export function selectText(
+  name: string,
+  table: Table,
+  columns: readonly string[],
+  where: readonly Condition[],
+): string {
   // The driver's rows have members of their own that a column's name could hide, so columns get numbers.
   const selection = columns.map((column, index) => `${quote(column)} AS c${index}`).join(', ');
   const token = `token(${table.partitionKey.map(quote).join(', ')})`;

@@ -16,14 +16,14 @@ export class Session {
     const { contactPoints, localDataCenter, username, password, tls, consistency = 'localQuorum' } = options;
     const { Client, types } = driver();
     this.client = new Client({
-      contactPoints,
+      contactPoints: [...contactPoints],
       localDataCenter,
       ...(username && password && { credentials: { username, password } }),
       // Left to itself, the driver accepts any certificate.
       ...(tls && { sslOptions: { ...tls, rejectUnauthorized: true } }),
       socketOptions: { readTimeout: options.timeoutMs ?? DEFAULT_TIMEOUT_MS },
       queryOptions: { prepare: true, isIdempotent: true, consistency: types.consistencies[consistency] },
-      encoding: { map: Map, set: Set, useBigIntAsLong: true, useBigIntAsVarint: true },
+      encoding: { map: Map, useBigIntAsLong: true, useBigIntAsVarint: true },
     });
   }
 

@@ -17,7 +17,7 @@ export interface ElasticsearchInputOptions extends ConnectionOptions, LongsOptio
   /** In the query DSL, such as `{ term: { level: 'error' } }`. */
   query?: object;
   /** The fields to keep of each document. They may have wildcards. */
-  fields?: string[];
+  fields?: readonly string[];
   /** Documents in one reply. The default is 2,000. */
   pageSize?: number;
   /** How long the server waits for a task to ask for its next page. The default is 600,000. */

@@ -15,7 +15,7 @@ import { type Scan, scanRegion } from './scan.js';
 
 export interface HBaseInputOptions extends TableOptions, LongsOptions {
   /** Each is `family:qualifier` or a whole family. The default is every column. */
-  columns?: string[];
+  columns?: readonly string[];
   /** The first row to read. Rows are in the order of their bytes. */
   startRow?: CellValue;
   /** The first row not to read. */

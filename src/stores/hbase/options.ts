@@ -5,7 +5,7 @@ import { type CellType, cellTypes } from './cell-types.js';
 
 export interface ConnectionOptions extends PatienceOptions {
   /** The masters, as `host` or `host:port`. The default port is 16000. ZooKeeper is not used. */
-  masters: string[];
+  masters: readonly string[];
   /** The name under which to act. The default is this process's user. */
   user?: string;
 }

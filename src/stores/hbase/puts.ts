@@ -4,16 +4,8 @@ import { show } from '../show.js';
 import type { Cluster } from './cluster.js';
 import { failure } from './exceptions.js';
 import { byName, type Exception } from './messages.js';
+import type { Put } from './put-encoder.js';
 import { type Region, regionOf } from './regions.js';
-
-/** One row's cells, encoded. */
-export interface Put {
-  key: unknown;
-  row: Buffer;
-  block: Buffer;
-  cellCount: number;
-  size: number;
-}
 
 /** Puts that failed for one reason. */
 interface Refusal {
