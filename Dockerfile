@@ -4,10 +4,12 @@ ARG BASE_IMAGE=node:24-slim
 FROM ${BASE_IMAGE} AS build
 WORKDIR /opt/firesteel
 COPY package.json package-lock.json ./
-RUN npm ci --omit=dev --ignore-scripts --no-audit --no-fund
+RUN npm ci --ignore-scripts --no-audit --no-fund
 COPY build.js tsconfig.json ./
 COPY src src
-RUN node build.js && rm -r src build.js tsconfig.json package-lock.json
+RUN node build.js \
+  && npm prune --omit=dev --ignore-scripts --no-audit --no-fund \
+  && rm -r src build.js tsconfig.json package-lock.json
 COPY examples examples
 
 FROM ${BASE_IMAGE}
