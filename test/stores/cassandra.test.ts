@@ -3,7 +3,8 @@ import { cassandraInput, cassandraOutput } from 'firesteel/cassandra';
 import { readFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
-import { afterAll, beforeAll, expect, test, vi } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
+import { Session } from '../../src/stores/cassandra/session.js';
 import { freePort } from '../support/machine.js';
 import { startServer } from './servers/start.js';
 import { awkwardTexts, context, expectEachOnce, failureOf, interrupted, killExecutor, ROWS } from './support/jobs.js';
@@ -98,6 +99,15 @@ const samples = [
       [2, [3]],
     ]),
   ],
+  [
+    'map<text, text>',
+    "{'__proto__': 'a', 'set': 'b', 'size': 'c'}",
+    new Map([
+      ['__proto__', 'a'],
+      ['set', 'b'],
+      ['size', 'c'],
+    ]),
+  ],
   ['frozen<list<int>>', '[]', []],
   ['tuple<int, text, bigint>', '(1, null, 2)', [1, null, 2n]],
   ['frozen<address>', "{street: 'Main'}", { street: 'Main', since: null }],
@@ -158,6 +168,12 @@ test('a materialized view can be read', async () => {
 test('splits prefer the nodes that hold them', async () => {
   const splits = await cassandraInput({ ...connection, table: 'small' }).splits({ numPartitions: 2 });
   expect(splits.map((split) => split.hosts)).toEqual([['127.0.0.1'], ['127.0.0.1']]);
+
+  // One node cannot show further replicas, but the driver must know how to find them.
+  const session = new Session(connection);
+  onTestFinished(() => session.close());
+  await session.client.connect();
+  expect(session.client.metadata.keyspaces.shop.strategyOptions).toEqual({ replication_factor: '1' });
 });
 
 test('an overloaded server loses nothing, and each thread has one client, which it closes', async () => {

@@ -8,6 +8,19 @@ import type { ConnectionOptions } from './options.js';
 let loaded: typeof Driver | undefined;
 export const driver = (): typeof Driver => (loaded ??= clientPackage<typeof Driver>('cassandra-driver', 'cassandra'));
 
+/**
+ * Only a Map keeps keys that are not text. But the driver reads a keyspace's replication from the same kind of
+ * value by its properties, and without them would know of just one replica for each range.
+ */
+class DriverMap extends Map<unknown, unknown> {
+  override set(key: unknown, value: unknown): this {
+    if (typeof key === 'string' && typeof value === 'string') {
+      Object.defineProperty(this, key, { value, enumerable: true, configurable: true });
+    }
+    return super.set(key, value);
+  }
+}
+
 /** A client of the cluster. It connects at its first request. */
 export class Session {
   readonly client: Driver.Client;
@@ -23,7 +36,7 @@ export class Session {
       ...(tls && { sslOptions: { ...tls, rejectUnauthorized: true } }),
       socketOptions: { readTimeout: options.timeoutMs ?? DEFAULT_TIMEOUT_MS },
       queryOptions: { prepare: true, isIdempotent: true, consistency: types.consistencies[consistency] },
-      encoding: { map: Map, useBigIntAsLong: true, useBigIntAsVarint: true },
+      encoding: { map: DriverMap, useBigIntAsLong: true, useBigIntAsVarint: true },
     });
   }
 
