@@ -19,6 +19,14 @@ const USE_OUR_LOADER = 'or run the program with `firesteel submit`';
 
 type VariableStep = Step & { user: Subject };
 
+/** A value, and the classes whose methods it may call on the records that it is given. */
+export class WithClasses {
+  constructor(
+    readonly value: unknown,
+    readonly classes: Class[],
+  ) {}
+}
+
 /** One pass over a captured value: the value codec's walk, extended to functions, classes and libraries. */
 export class CaptureWriter extends ValueWriter {
   readonly codes: Code[] = [];
@@ -54,6 +62,11 @@ export class CaptureWriter extends ValueWriter {
   }
 
   protected override writeObject(object: object): void {
+    if (object instanceof WithClasses) {
+      this.emit(CaptureTag.withClasses, 1 + object.classes.length);
+      this.write(object.value);
+      return object.classes.forEach((owner) => this.write(owner, { text: ` → ${owner.name}` }));
+    }
     if (object instanceof Cell) {
       this.emit(CaptureTag.cell);
       return this.add(object, () => this.write(object.value, { text: '' }));

@@ -3,9 +3,10 @@ import { CaptureError } from '../config/errors.js';
 import { log } from '../config/log.js';
 import { type Class, classOf, type ClassTable } from '../data/classes.js';
 import type { FlatValue } from '../data/values-format.js';
-import { CaptureWriter } from './capture-writer.js';
+import { CaptureWriter, WithClasses } from './capture-writer.js';
+import { mayCallMethodOf } from './class-members.js';
 import type { Payload } from './payload.js';
-import { className, hasClassName, programClasses } from './program-classes.js';
+import { className, classNamed, hasClassName, programClasses } from './program-classes.js';
 import { isSurelyShared, Survey, whereIs } from './survey.js';
 import { Cell, Lessons } from './variables.js';
 
@@ -31,9 +32,15 @@ const LARGE_BYTES = 1 << 20;
 /** The table of classes is weak, and results may come back as long as a capture is held. */
 const pinned = new WeakMap<Capture, Class[]>();
 
-/** Copies a value, with every function in it and every variable that those use, or throws a CaptureError. */
-export function capture(value: unknown, what: string): Capture {
-  const result = new Capturer(what).capture(value);
+/**
+ * Copies a value, with every function in it and every variable that those use, or throws a CaptureError.
+ * `recordClasses` names the classes of the records that it will be given: their methods use variables too.
+ */
+export function capture(value: unknown, what: string, recordClasses: Iterable<string> = []): Capture {
+  const result = new Capturer(what).capture(
+    value,
+    [...recordClasses].flatMap((name) => classNamed(name) ?? []),
+  );
   if (result.payload.size > LARGE_BYTES) {
     log.warnOnce(
       `More than 1 MiB is captured by ${what}, and each task gets its own copy. ` +
@@ -64,10 +71,16 @@ class Capturer {
 
   constructor(private readonly what: string) {}
 
-  capture(value: unknown): Capture {
+  capture(value: unknown, recordClasses: Class[] = []): Capture {
     const lessons = new Lessons();
+    let called: Class[] = [];
     for (;;) {
-      const walk = this.walk(value, lessons);
+      const walk = this.walk(called.length > 0 ? new WithClasses(value, called) : value, lessons);
+      const more = recordClasses.filter(
+        (owner) => !walk.writer.classes.has(owner) && mayCallMethodOf(owner, walk.writer.codes),
+      );
+      called = [...called, ...more];
+      if (more.length > 0) continue;
       // What a class reaches must be laid out here as it is in the class's own capture, so that they can share it.
       const known = lessons.whole.size + lessons.shared.size;
       for (const owner of walk.writer.classes) {

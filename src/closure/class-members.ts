@@ -1,5 +1,6 @@
 import { type Class, classOf, isNative, privateAccessOf, sourceOf } from '../data/classes.js';
 import type { ClassSource } from './class-source.js';
+import type { Code } from './payload.js';
 import { hasClassName } from './program-classes.js';
 import type { Subject, Survey } from './survey.js';
 
@@ -63,6 +64,13 @@ export function enclosingClass(subject: Subject, receivers: unknown[], survey: S
 
 function isAround(outer: Subject, inner: Subject): boolean {
   return outer.offset <= inner.offset && inner.offset < outer.offset + outer.source.end - outer.source.start;
+}
+
+/** Whether code may run a method of a class that it never names: it has the method's name, or need not. */
+export function mayCallMethodOf(owner: Class, codes: Code[]): boolean {
+  const isCalled = (key: Key) =>
+    typeof key === 'symbol' || /^(toString|toJSON|valueOf)$/.test(key) || codes.some(({ text }) => text.includes(key));
+  return codes.length > 0 && Reflect.ownKeys(owner.prototype).some(isCalled);
 }
 
 export function staticPrivates(owner: Class): { names: string[]; values: unknown[] } | undefined {

@@ -54,4 +54,6 @@ export const CaptureTag = {
   excerpt: Tag.extension + 9,
   /** A module's `require`, `import` or `import.meta`. */
   moduleTool: Tag.extension + 10,
+  /** The captured value, then classes that it may reach through records. */
+  withClasses: Tag.extension + 11,
 } as const;

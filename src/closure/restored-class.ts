@@ -19,6 +19,7 @@ export class RestoredClass {
   private readonly setVariables: (values: unknown[]) => void;
   private readonly compiled: Compiled;
   private readonly originals: PropertyDescriptorMap[];
+  private variables: unknown[] = [];
   private readonly inner = new Map<string, Compiled>();
 
   private constructor(
@@ -32,6 +33,11 @@ export class RestoredClass {
 
   static of(owner: object): RestoredClass | undefined {
     return restored.get(owner);
+  }
+
+  static named(name: string): RestoredClass | undefined {
+    const owner = classNamed(name);
+    return owner && restored.get(owner);
   }
 
   /** The class of this name, defined if need be. On the driver it is the program's own. */
@@ -55,8 +61,19 @@ export class RestoredClass {
     return this.inner.get(code.id)!;
   }
 
+  /** Gives what puts the class back as it is now. */
+  save(): () => void {
+    const { variables } = this;
+    const staticPrivates = privateAccessOf(this.owner)?.readStatic() ?? [];
+    const members = [this.owner, this.owner.prototype].map((holder): Members => {
+      const sent = Reflect.ownKeys(holder).map((key) => [key, Object.getOwnPropertyDescriptor(holder, key)]);
+      return { kept: [], sent: sent as Properties };
+    });
+    return () => this.reset(variables, staticPrivates, members);
+  }
+
   reset(variables: unknown[], staticPrivates: unknown[], members: Members[]): void {
-    this.setVariables(variables);
+    this.setVariables((this.variables = variables));
     if (staticPrivates.length > 0) privateAccessOf(this.owner)!.writeStatic(staticPrivates);
     [this.owner, this.owner.prototype].forEach((holder, i) => {
       const { kept, sent } = members[i];

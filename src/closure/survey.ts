@@ -114,12 +114,7 @@ export class Survey {
     const { description, object } = scopes[depth];
     if (description === 'Module' && script.origin === 'program') this.notePackageImport(script, name, value);
     const marked = [object, scopes[depth - 1]?.object].map((each) => each?.[INSTANCE_PREFIX + name]).find(Boolean);
-    const topLevel =
-      description === 'Script'
-        ? description
-        : description === 'Module' || SCRIPT_VARIABLE in object
-          ? script
-          : undefined;
+    const topLevel = { Script: description, Module: script }[description] ?? object[SCRIPT_VARIABLE];
     return this.intern({
       name,
       value,
