@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import { Recent } from './recent.js';
-import { fileOf, originOf, scriptNamed, shortPosition } from './scripts.js';
+import { fileOf, shortPosition } from './script.js';
+import { originOf, scriptNamed } from './scripts.js';
 
 export interface Frame {
   file: string;

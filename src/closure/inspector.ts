@@ -72,6 +72,11 @@ export function internalsOf(fn: object): Internals {
   }
 }
 
+/** The scripts that have code running or warm. It takes a few milliseconds. */
+export function runningScripts(): { scriptId: string; url: string }[] {
+  return post<{ result: { scriptId: string; url: string }[] }>('Profiler.getBestEffortCoverage').result;
+}
+
 export type LoadedScript = Debugger.ScriptParsedEventDataType;
 
 /** Shows every script of this thread to `visit`. The first call takes tens of milliseconds, later ones a few. */

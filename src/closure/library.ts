@@ -2,10 +2,9 @@
 import { createRequire, isBuiltin } from 'node:module';
 import { promisify, types } from 'node:util';
 import { isProgramGlobal, languageGlobals } from './globals.js';
-import { internalsOf } from './inspector.js';
 import { namespaceOf, PROMISIFIED, registered } from './modules.js';
 import type { ModuleName } from './payload.js';
-import { loadedModules, markAsOwn, originOf, packageOf } from './scripts.js';
+import { loadedModules, originOf, packageOf } from './scripts.js';
 
 export interface ExportName {
   module: ModuleName;
@@ -18,8 +17,6 @@ const names = new WeakMap<object, ExportName>();
 /** What the program imported from packages, named as it named them. */
 const imports = new WeakMap<object, ExportName>();
 const indexed = new Set<string>();
-/** Registered functions whose script has not been looked up yet. */
-const unplaced: object[] = [];
 let nativeModulesSeen = 0;
 
 const isObject = (value: unknown): value is object => Object(value) === value;
@@ -29,24 +26,6 @@ export function registerLibrary(name: string, exports: Record<string, unknown>):
   registered.set(name, exports);
   for (const [key, value] of Object.entries(exports)) {
     if (isObject(value) && !ours.has(value)) ours.set(value, { module: { kind: 'registered', name }, path: [key] });
-    if (typeof value === 'function') unplaced.push(value);
-  }
-}
-
-/** Tells our own scripts by the registered functions in them, which is far cheaper than listing all scripts. */
-export function placeOwnScript(scriptId: string): void {
-  // The sugar that users' functions get wrapped in is in RDD's methods.
-  const [likeliest] = unplaced.splice(
-    Math.max(
-      0,
-      unplaced.findIndex((fn) => (fn as { name: string }).name.endsWith('RDD')),
-    ),
-    1,
-  );
-  for (let fn: object | undefined = likeliest; fn; fn = unplaced.pop()) {
-    const placed = internalsOf(fn).location?.scriptId;
-    if (placed) markAsOwn(placed);
-    if (placed === scriptId) return;
   }
 }
 

@@ -1,5 +1,5 @@
 import { ValueError } from '../config/errors.js';
-import { type Class, classOf, type ClassTable, isNative } from '../data/classes.js';
+import { type Class, classOf, type ClassTable, isNative, sourceOf } from '../data/classes.js';
 import { builtInPrototypes } from '../data/values-format.js';
 import { internalsOf } from './inspector.js';
 import { type ExportName, exportName, registeredName, searchExports } from './library.js';
@@ -45,7 +45,7 @@ export function markRestoringThread(): void {
 }
 
 function scriptOfClass(owner: Class): Script | undefined {
-  return isNative(owner) ? undefined : scriptOf(internalsOf(owner));
+  return isNative(owner) ? undefined : scriptOf(internalsOf(owner), sourceOf(owner));
 }
 
 const verdicts = new WeakMap<object, boolean>();

@@ -1,103 +1,22 @@
-import { existsSync, readFileSync, realpathSync } from 'node:fs';
-import { SourceMap } from 'node:module';
-import { basename, isAbsolute, join, sep } from 'node:path';
-import { fileURLToPath, pathToFileURL } from 'node:url';
+// Finds the script that a function or a stack frame is from, in the cheapest way that is sure.
+import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join, sep } from 'node:path';
+import { types } from 'node:util';
 import { packageRoot } from '../config/package.js';
-import { lastAtMost, lineStarts, shift, type Shifts } from './edits.js';
-import { type Internals, visitScripts } from './inspector.js';
+import { type Internals, runningScripts, visitScripts } from './inspector.js';
+import { fileOf, type Origin, Script, SCRIPT_VARIABLE } from './script.js';
 
-/** A place in what the user wrote. Lines and columns count from 1. */
-export interface Position {
-  file: string;
-  line: number;
-  column: number;
-}
-
-export type Origin = 'program' | 'firesteel' | 'package' | 'node';
-
-/** Our loader leaves the Script in a variable of this name, where every function of the module can see it. */
-export const SCRIPT_VARIABLE = '$$script';
-
-interface ScriptDetails {
-  /** The text that V8 compiled. Only the program's is kept. */
-  source?: string;
-  isModule?: boolean;
-  /** The JSON of a source map, or its URL. */
-  map?: string;
-  /** Set if `source` was edited after the map was made. */
-  edited?: { from: string; shifts: Shifts };
-  startLine?: number;
-  startColumn?: number;
-}
-
-/** One compiled file, and the way from its positions back to the user's. */
-export class Script {
-  readonly source: string;
-  readonly isModule: boolean;
-  private lines?: number[];
-  private mappedLines?: number[];
-  private map?: SourceMap | null;
-
-  constructor(
-    readonly file: string,
-    readonly origin: Origin,
-    private readonly details: ScriptDetails = {},
-  ) {
-    this.source = details.source ?? '';
-    this.isModule = details.isModule ?? false;
-  }
-
-  /** From V8's line and column, which count from 0. */
-  offsetAt(line: number, column: number): number {
-    const { startLine = 0, startColumn = 0 } = this.details;
-    return (this.lines ??= lineStarts(this.source))[line - startLine] + column - (line === startLine ? startColumn : 0);
-  }
-
-  positionAt(offset: number): Position {
-    const { edited, startLine = 0, startColumn = 0 } = this.details;
-    if (edited) offset = shift(offset, edited.shifts.after, edited.shifts.before);
-    const lines = (this.mappedLines ??= lineStarts(edited?.from ?? this.source));
-    const row = lastAtMost(lines, offset);
-    const [line, column] = [row + startLine, offset - lines[row] + (row === 0 ? startColumn : 0)];
-    if (this.map === undefined) this.map = this.readMap();
-    const entry = this.map?.findEntry(line, column);
-    if (!entry || !('originalSource' in entry) || entry.originalLine === undefined) {
-      return { file: this.file, line: line + 1, column: column + 1 };
-    }
-    const file =
-      edited || !isAbsolute(this.file)
-        ? this.file
-        : fileOf(new URL(entry.originalSource, pathToFileURL(this.file)).href);
-    return { file, line: entry.originalLine + 1, column: entry.originalColumn + 1 };
-  }
-
-  private readMap(): SourceMap | null {
-    const { map } = this.details;
-    try {
-      if (!map) return null;
-      if (map.startsWith('{')) return new SourceMap(JSON.parse(map));
-      const inline = /^data:.*?base64,/.exec(map);
-      const json = inline
-        ? Buffer.from(map.slice(inline[0].length), 'base64')
-        : readFileSync(new URL(map, pathToFileURL(this.file)));
-      return new SourceMap(JSON.parse(json.toString()));
-    } catch {
-      return null; // A missing map costs only the accuracy of line numbers.
-    }
-  }
-}
+export { Script, SCRIPT_VARIABLE };
 
 const byId = new Map<string, Script>();
+const files = new Map<string, string>();
 const byFile = new Map<string, Script>();
 const ownFolders = ['dist', 'src'].map((folder) => join(packageRoot, folder) + sep);
 const generated = new Script('<generated code>', 'program');
 
 export function addScript(script: Script): void {
   byFile.set(script.file, script);
-}
-
-export function fileOf(url: string): string {
-  return url.startsWith('file:') ? fileURLToPath(url) : url;
 }
 
 /** The package that a file is in: its name, its folder and the path from there. */
@@ -134,23 +53,47 @@ function discoverScripts(wantedId?: string): void {
   });
 }
 
-/** The script of a function, if that is known without asking V8. */
-export function knownScriptOf({ location, scopes }: Internals): Script | undefined {
+/** Whether something may have rewritten files as they were loaded. tsx and its like turn source maps on. */
+function mayBeRewritten(): boolean {
+  const flags = [...process.execArgv, process.env.NODE_OPTIONS].join(' ');
+  return (
+    process.sourceMapsEnabled || '__vitest_worker__' in globalThis || /-(import|loader|require)\b|(^| )-r\b/.test(flags)
+  );
+}
+
+/** A script as it is on disk, if that is what plain Node compiled. This spares the debugger, 30 ms of a short job. */
+function scriptOnDisk(file: string): Script | undefined {
+  const origin = originOf(file);
+  if (origin === 'node' || origin === 'firesteel') return new Script(file, origin);
+  if (origin === 'package' || !/\.[cm]?js$/.test(file) || mayBeRewritten()) return undefined;
+  if (byFile.has(file)) return byFile.get(file);
+  if (!existsSync(file) || statSync(file).mtimeMs > performance.timeOrigin) return undefined;
+  const source = readFileSync(file, 'utf8');
+  if (source.startsWith('\uFEFF')) return undefined;
+  const required = createRequire(file).cache[file];
+  const isModule = !required || types.isModuleNamespaceObject(required.exports);
+  const map = /\n\/\/# sourceMappingURL=(\S+)\s*$/.exec(source)?.[1];
+  addScript(new Script(file, origin, { source, isModule, map }));
+  return byFile.get(file);
+}
+
+/** `text` is the function's source. */
+export function scriptOf({ location, scopes }: Internals, text: string): Script {
   const marked = scopes.find(({ object }) => SCRIPT_VARIABLE in object)?.object[SCRIPT_VARIABLE];
-  return marked instanceof Script ? marked : location && byId.get(location.scriptId);
-}
-
-export function scriptOf(internals: Internals): Script {
-  if (!knownScriptOf(internals)) discoverScripts(internals.location?.scriptId);
-  return knownScriptOf(internals) ?? generated;
-}
-
-export function markAsOwn(scriptId: string): void {
-  if (!byId.has(scriptId)) byId.set(scriptId, new Script('firesteel', 'firesteel', { isModule: true }));
+  if (marked instanceof Script) return marked;
+  if (!location) return generated;
+  const { scriptId } = location;
+  if (byId.has(scriptId)) return byId.get(scriptId)!;
+  if (!files.has(scriptId) && !mayBeRewritten())
+    for (const { scriptId, url } of runningScripts()) if (/^(file|node):/.test(url)) files.set(scriptId, url);
+  const script = files.has(scriptId) ? scriptOnDisk(fileOf(files.get(scriptId)!)) : undefined;
+  if (script && (script.origin !== 'program' || script.offsetOf(text, location) >= 0)) byId.set(scriptId, script);
+  else discoverScripts(scriptId);
+  return byId.get(scriptId) ?? generated;
 }
 
 export function scriptNamed(file: string): Script | undefined {
-  if (!byFile.has(file)) discoverScripts();
+  if (!byFile.has(file) && !scriptOnDisk(file)) discoverScripts();
   return byFile.get(file);
 }
 
@@ -158,8 +101,4 @@ export function scriptNamed(file: string): Script | undefined {
 export function loadedModules(): Script[] {
   discoverScripts();
   return [...byId.values()].filter((script) => script.isModule);
-}
-
-export function shortPosition({ file, line }: Position): string {
-  return `${basename(file)}:${line}`;
 }

@@ -1,5 +1,5 @@
 import { WeakValues } from './recent.js';
-import type { Position } from './scripts.js';
+import type { Position } from './script.js';
 
 /** From a line and column of compiled code, counted from 0, to what the user wrote. */
 export type Mapper = (line: number, column: number) => Position;

@@ -13,9 +13,10 @@ import { type FunctionSource, readFunction } from './function-source.js';
 import { isProgramGlobal } from './globals.js';
 import { type Internals, internalsOf, type Scope } from './inspector.js';
 import { INSTANCE_PREFIX, THIS_VARIABLE } from './instrument.js';
-import { type ExportName, exportName, indexLoadedModules, noteImport, placeOwnScript } from './library.js';
+import { type ExportName, exportName, indexLoadedModules, noteImport } from './library.js';
 import { isInstalled, isLocal } from './modules.js';
-import { knownScriptOf, type Script, SCRIPT_VARIABLE, scriptOf, shortPosition } from './scripts.js';
+import { type Script, SCRIPT_VARIABLE, shortPosition } from './script.js';
+import { scriptOf } from './scripts.js';
 
 /** A function that travels by value. */
 export interface Subject extends Place {
@@ -63,19 +64,14 @@ export class Survey {
   }
 
   scriptOf(fn: object): Script {
-    const internals = this.internalsOf(fn);
-    const inModule = internals.scopes.at(-1)?.description === 'Module';
-    if (!knownScriptOf(internals) && internals.location && inModule) placeOwnScript(internals.location.scriptId);
-    return scriptOf(internals);
+    return scriptOf(this.internalsOf(fn), sourceOf(fn));
   }
 
   subjectOf(fn: object): Subject {
     let subject = this.subjects.get(fn);
     if (subject) return subject;
     const [{ scopes, location }, script, text] = [this.internalsOf(fn), this.scriptOf(fn), sourceOf(fn)];
-    // V8 points somewhere inside the function.
-    const inside = location && script.source ? script.offsetAt(location.lineNumber, location.columnNumber ?? 0) : -1;
-    const offset = inside >= 0 ? script.source.lastIndexOf(text, inside) : -1;
+    const offset = location && script.source ? script.offsetOf(text, location) : -1;
     const name: unknown = Object.getOwnPropertyDescriptor(fn, 'name')?.value;
     subject = { fn, name: typeof name === 'string' ? name : '', source: readFunction(text), scopes, script, offset };
     this.subjects.set(fn, subject);
