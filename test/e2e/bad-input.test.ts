@@ -66,7 +66,7 @@ describe('FAILED, with the cause', () => {
     'tiny-memory': [{ source: idle, driver: { memory: '1m' } }, /at least 64m/],
     'pod-typo': [{ source: idle, driver: { tolerations: [{ kye: 'spot' }] } }, /unknown field.*kye/],
     malformed: [{ source: idle, driver: { template: { spec: { containers: 'one' } } } }, /malformed/],
-    privileged: [{ source: idle, driver: { securityContext: { privileged: true } } }, /PodSecurity/],
+    'as-root': [{ source: idle, driver: { securityContext: { runAsUser: 0 } } }, /PodSecurity/],
     'no-rights': [
       { source: program('await sc.range(0, 2).count()'), driver: { serviceAccount: 'default' } },
       /serviceAccount\.others/,

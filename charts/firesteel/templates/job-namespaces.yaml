@@ -42,6 +42,7 @@ rules:
   - apiGroups: [firesteel.dev]
     resources: [sparkapplications, scheduledsparkapplications]
     verbs: [get, list, watch, create, update, patch, delete]
+  - { apiGroups: [firesteel.dev], resources: [sparkapplications/status], verbs: [get] }
   - { apiGroups: [''], resources: [pods, pods/log, events], verbs: [get, list, watch] }
   # `firesteel submit` sends the program in a ConfigMap, and `firesteel shell` attaches to the driver.
   - { apiGroups: [''], resources: [configmaps], verbs: [get, create, patch, delete] }
