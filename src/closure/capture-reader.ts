@@ -2,7 +2,7 @@ import { promisify } from 'node:util';
 import type { Class } from '../data/classes.js';
 import { damaged, ValueReader } from '../data/values-reader.js';
 import { compileCached, type Compiled } from './compile.js';
-import { restoreTool, type ToolKind } from './module-tools.js';
+import { ModuleTool, restoreTool, type ToolKind } from './module-tools.js';
 import { exportAt } from './modules.js';
 import { CaptureTag, type Payload } from './payload.js';
 import { RestoredClass } from './restored-class.js';
@@ -79,9 +79,8 @@ export class CaptureReader extends ValueReader {
         );
       }
       case CaptureTag.moduleTool: {
-        const modules = new Map<string, unknown>();
-        const tool = restoreTool(this.string() as ToolKind, this.string(), modules);
-        return this.add(tool, () => this.readNamed((key, { value }) => modules.set(key, value)));
+        const tool = new ModuleTool(this.string() as ToolKind, this.string(), this.number() === 1);
+        return this.add(restoreTool(tool), () => this.readNamed((key, { value }) => tool.modules.set(key, value)));
       }
       default:
         throw damaged();

@@ -10,7 +10,7 @@ import { codeOf } from './function-code.js';
 import { type ExportName, exportName, searchExports } from './library.js';
 import { ModuleTool } from './module-tools.js';
 import { CaptureTag, type Code, type ModuleName } from './payload.js';
-import { className, isRebuildable } from './program-classes.js';
+import { className, hasClassName, isRebuildable } from './program-classes.js';
 import { whereIs, type Subject, type Survey } from './survey.js';
 import { Cell, Excerpt, isHandle, isNamespace, type Lessons, travelsAs, Variables } from './variables.js';
 
@@ -73,7 +73,7 @@ export class CaptureWriter extends ValueWriter {
     }
     if (object instanceof ModuleTool) {
       this.emit(CaptureTag.moduleTool, object.kind);
-      this.atoms.push(object.file);
+      this.atoms.push(object.file, Number(object.inLibrary));
       return this.add(object, () => this.writeNamed(object.modules));
     }
     if (object instanceof Excerpt || isNamespace(object)) {
@@ -94,8 +94,10 @@ export class CaptureWriter extends ValueWriter {
     const owner = classOf(prototype);
     if (!owner) return this.write(prototype);
     // An instance makes a class of any function.
-    if (!exportName(owner) && !isNative(owner) && /program|firesteel/.test(this.survey.scriptOf(owner).origin))
-      className(owner);
+    const isOwn =
+      !exportName(owner) && !isNative(owner) && /program|firesteel/.test(this.survey.scriptOf(owner).origin);
+    this.mustRepeat ||= isOwn && !hasClassName(owner) && this.numbers.has(owner);
+    if (isOwn) className(owner);
     this.emit(CaptureTag.prototype);
     this.write(owner);
   }

@@ -7,11 +7,14 @@ import type { Subject, Survey } from './survey.js';
 type Key = string | symbol;
 
 /** Whether a function's identity must last: it is a class, or a constructor in the old style. */
-export function isClass({ fn, name, source }: Subject): boolean {
+export function isClass({ fn, source }: Subject): boolean {
   if (source.class || hasClassName(fn)) return true;
   const prototype: unknown = Object.getOwnPropertyDescriptor(fn, 'prototype')?.value;
   if (Object(prototype) !== prototype || classOf(prototype as object) !== fn) return false;
-  return Reflect.ownKeys(prototype as object).length > 1 || /^_*\p{Lu}/u.test(name);
+  return (
+    Reflect.ownKeys(prototype as object).length > 1 ||
+    (source.usesOwnThis && /\bthis\.[\w$]+\s*=[^=]|\.(call|apply)\(this\b/.test(source.text))
+  );
 }
 
 function functionsAt(holder: object, key: Key): unknown[] {

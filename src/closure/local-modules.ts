@@ -26,8 +26,8 @@ function kindOf({ name, uses }: FreeName, value: unknown): ToolKind | undefined 
 export function toolFor({ script }: Subject, free: FreeName, value: unknown): ModuleTool | undefined {
   const kind = kindOf(free, value);
   if (!kind) return undefined;
-  const tool = new ModuleTool(kind, script.file);
-  for (const specifier of free.specifiers) {
+  const tool = new ModuleTool(kind, script.file, script.origin !== 'program');
+  for (const specifier of tool.inLibrary ? [] : free.specifiers) {
     // Vite rewrites a specifier to a path from the project's root.
     const fromRoot = specifier.startsWith('/') && !existsSync(specifier) ? join(process.cwd(), specifier) : specifier;
     const file = ownFile(fromRoot, resolve(script.file));

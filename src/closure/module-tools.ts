@@ -14,6 +14,8 @@ export class ModuleTool {
   constructor(
     readonly kind: ToolKind,
     readonly file: string,
+    /** A library's files are installed on the executor, so it loads them there. */
+    readonly inLibrary: boolean,
   ) {}
 }
 
@@ -27,7 +29,7 @@ export function importMetaOf(path: string): object {
   return { url, filename, dirname: dirname(filename), resolve: resolveUrl };
 }
 
-export function restoreTool(kind: ToolKind, file: string, modules: Map<string, unknown>): object {
+export function restoreTool({ kind, file, inLibrary, modules }: ModuleTool): object {
   if (kind === 'import.meta') return importMetaOf(file);
   const local = (specifier: string): unknown => {
     if (modules.has(specifier)) return modules.get(specifier);
@@ -36,7 +38,7 @@ export function restoreTool(kind: ToolKind, file: string, modules: Map<string, u
         'by a string literal, or import them at the top of the file.',
     );
   };
-  const isOwn = (specifier: string) => modules.has(specifier) || isLocal(specifier);
+  const isOwn = (specifier: string) => modules.has(specifier) || (isLocal(specifier) && !inLibrary);
   if (kind === 'import') {
     return async (specifier: string, options?: ImportCallOptions) =>
       isOwn(String(specifier)) ? local(String(specifier)) : importPackage(specifier, file, options);
