@@ -27,6 +27,7 @@ export default defineConfig({
         project(suite, {
           include: [`test/${suite}/**/*.test.ts`],
           exclude: ['**/fixtures/**'],
+          globalSetup: suite === 'e2e' ? ['test/e2e/support/global-setup.ts'] : [],
           fileParallelism: false,
           testTimeout: 600_000,
           hookTimeout: 1_800_000,

@@ -71,6 +71,8 @@ function computeOp(scope: Scope, node: NodeSpec, partition: number): Pipeline {
       return from(mapPartitions(scope, op, parents(), partition));
     case 'async':
       return from(mapAsyncBatches(scope, op, parent()));
+    case 'union':
+      return parents()[0];
     case 'gather':
       return op.groups[partition].length === 1
         ? parents()[0]

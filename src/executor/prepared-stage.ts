@@ -1,7 +1,7 @@
 import type { Payload } from '../closure/capture.js';
 import { prepare } from '../closure/restore.js';
 import type { Op } from '../plan/op.js';
-import type { NodeSpec, StageCode } from '../plan/stage.js';
+import { functionsOf, type NodeSpec, type StageCode } from '../plan/stage.js';
 
 type Restore = Awaited<ReturnType<typeof prepare>>;
 
@@ -19,7 +19,8 @@ export class PreparedStage {
     const counts: number[] = [];
     for (const { op, parents } of code.nodes) {
       const above = parents.reduce(
-        (total, parent) => (op.kind === 'gather' ? Math.max(total, counts[parent]) : total + counts[parent]),
+        (total, parent) =>
+          op.kind === 'gather' || op.kind === 'union' ? Math.max(total, counts[parent]) : total + counts[parent],
         0,
       );
       counts.push(Math.min(MAX_SHARERS, above + Number(holdsMemory.has(op.kind))));
@@ -43,15 +44,9 @@ export class PreparedStage {
   }
 
   private async prepareAll(): Promise<void> {
-    const { nodes, writes, classes, attached } = this.code;
-    const ops = nodes.map(({ op }) => (op.kind === 'shuffle' ? undefined : op));
-    for (const payload of [...classes, ...Object.values(attached), ...[...ops, writes].flatMap(payloadsIn)]) {
+    const { classes, attached } = this.code;
+    for (const payload of [...classes, ...Object.values(attached), ...functionsOf(this.code)]) {
       this.restorers.set(payload, await prepare(payload));
     }
   }
-}
-
-function payloadsIn(part: unknown): Payload[] {
-  if (typeof part !== 'object' || part === null || Array.isArray(part)) return [];
-  return 'shape' in part ? [part as Payload] : Object.values(part).flatMap(payloadsIn);
 }

@@ -32,15 +32,15 @@ export class Scope {
     this.inner.push(updates);
   }
 
+  /** This scope's updates, then those of the blocks that were read or computed within it. */
   updates(): Updates[] {
-    const shares = [...this.touched].map(([id, accumulator]): [number, Uint8Array] => [
+    const inner = this.inner.flatMap((updates) => updates());
+    const shares: Updates['shares'] = [...this.touched].map(([id, accumulator]) => [
       id,
       packValue(accumulator[shareOf](), programClasses),
     ]);
-    const all = [{ block: undefined, shares }, ...this.inner.flatMap((updates) => updates())];
-    return all.flatMap((updates) =>
-      updates.shares.length > 0 ? { ...updates, block: updates.block ?? this.block } : [],
-    );
+    for (const unfinished of inner) if (!unfinished.block) shares.push(...unfinished.shares);
+    return [...(shares.length > 0 ? [{ block: this.block, shares }] : []), ...inner.filter(({ block }) => block)];
   }
 
   private resolve({ kind, id }: Handle): unknown {

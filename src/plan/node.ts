@@ -26,10 +26,12 @@ export interface Definition {
   baggage?: Baggage[];
 }
 
-/** What a definition may ask of the action that first needs it. */
+/** What a definition may ask of the action that first needs it. Of the node given, only the undefined part is resolved. */
 export interface Planner {
   /** Runs a job whose accumulator updates do not count, and gives each partition's records. */
   survey(node: PlanNode): Promise<unknown[][]>;
+  /** The same, for a job that does the program's own work. */
+  collect(node: PlanNode): Promise<unknown[][]>;
 }
 
 /** Runs once the parents are defined. `now` is tried at once; `later` waits for an action, and may list files or run jobs. */
@@ -42,8 +44,8 @@ export class PlanNode {
   readonly id: number = nextId++;
   name?: string;
   storage?: StorageLevel;
-  /** Set by `checkpoint` and `localCheckpoint`, and run after the next action. */
-  pendingCheckpoint?: (planner: Planner) => Promise<void>;
+  /** Set by `checkpoint` and `localCheckpoint`: stores the records, and defines the node anew as what was stored. */
+  pendingCheckpoint?: (planner: Planner) => Promise<Definition>;
   isCheckpointed = false;
   /** The classes whose instances may be among its records. */
   classes: Map<string, Capture> = new Map();
@@ -80,28 +82,33 @@ export class PlanNode {
     return this.settled ? this.settled.partitioner : this.expectedPartitioner;
   }
 
-  redefine(definition: Definition): void {
+  redefine(definition: Definition): this {
     this.settled = definition;
     this.define = undefined;
     this.parents = definition.parents ?? this.parents;
     const own = unpackBaggage(definition.baggage ?? []).classes;
     const maps = [this.classes, ...this.parents.map((parent) => parent.classes), own].filter((map) => map.size > 0);
     if (maps.length > 0) this.classes = maps.length === 1 ? maps[0] : new Map(maps.flatMap((map) => [...map]));
+    return this;
   }
 
-  /** Defines this node and its ancestors. */
-  async resolve(planner: Planner): Promise<void> {
-    for (const node of parentsFirst<PlanNode>(this, (each) => (each.settled ? [] : each.parents))) {
-      // Another action may be at it already. If that one fails or is cancelled, this one tries for itself.
-      while (node.settling) await node.settling.catch(() => {});
-      if (!node.define) continue;
-      if ('now' in node.define) {
-        node.redefine(node.define.now());
-      } else {
-        node.settling = node.define.later(planner).then((definition) => node.redefine(definition));
-        await node.settling.finally(() => (node.settling = undefined));
+  /** Defines this node and its ancestors. With `checkpoints`, it also makes those that are due. */
+  async resolve(planner: Planner, checkpoints = true): Promise<void> {
+    for (const node of parentsFirst<PlanNode>(this, (each) => each.parents)) {
+      while (node.define || (checkpoints && node.pendingCheckpoint)) {
+        // Another action may be at it already. If that one fails or is cancelled, this one tries for itself.
+        if (node.settling) await node.settling.catch(() => {});
+        else if (node.define && 'now' in node.define) node.redefine(node.define.now());
+        else await (node.settling = node.settle(planner).finally(() => (node.settling = undefined)));
       }
     }
+  }
+
+  private async settle(planner: Planner): Promise<void> {
+    if (this.define && 'later' in this.define) return void this.redefine(await this.define.later(planner));
+    this.redefine(await this.pendingCheckpoint!(planner));
+    this.pendingCheckpoint = undefined;
+    this.isCheckpointed = true;
   }
 }
 

@@ -35,6 +35,8 @@ export type Op =
   | { kind: 'async'; fn: Payload }
   /** Each partition is a list of `[parent, partition]`, one after the other. */
   | { kind: 'gather'; groups: [number, number][][] }
+  /** The parents' partitions in a row. `starts` has the first of each. */
+  | { kind: 'union'; starts: number[] }
   | { kind: 'cartesian'; rightPartitions: number }
   /** A stage boundary. It gives the pairs that were routed to the partition, in the order of their map tasks. */
   | { kind: 'shuffle'; shuffleId: number; router: Router; combiner?: Combiner }
@@ -51,6 +53,10 @@ export type OpOf<Kind extends Op['kind']> = Extract<Op, { kind: Kind }>;
 /** The `[parent, partition]`s that a partition reads within its stage. */
 export function inputsOf(op: Op, partition: number, parents: unknown[]): [number, number][] {
   if (op.kind === 'gather') return op.groups[partition];
+  if (op.kind === 'union') {
+    const parent = op.starts.findLastIndex((start) => start <= partition);
+    return [[parent, partition - op.starts[parent]]];
+  }
   if (op.kind !== 'cartesian') return parents.map((_, parent) => [parent, partition]);
   return [
     [0, Math.floor(partition / op.rightPartitions)],

@@ -23,6 +23,15 @@ export interface StageCode {
   attached: Record<string, Payload>;
 }
 
+/** The captured values that a stage runs. Those of a shuffle belong to the stage that writes it. */
+export function functionsOf({ nodes, writes }: Pick<StageCode, 'nodes' | 'writes'>): Payload[] {
+  const within = (part: unknown): Payload[] => {
+    if (typeof part !== 'object' || part === null || Array.isArray(part)) return [];
+    return 'shape' in part ? [part as Payload] : Object.values(part).flatMap(within);
+  };
+  return [...nodes.map(({ op }) => (op.kind === 'shuffle' ? undefined : op)), writes].flatMap(within);
+}
+
 export interface Block {
   rddId: number;
   partition: number;

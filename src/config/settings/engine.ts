@@ -38,7 +38,7 @@ export const engineSettings = {
   speculation: setting('spark.speculation', flag, 'false', 'Starts a second copy of a slow task.'),
   speculationMultiplier: setting('spark.speculation.multiplier', decimal(0, 1000), '3', 'A task is slow past this multiple of its stage\'s median.'),
   speculationQuantile: setting('spark.speculation.quantile', decimal(0, 1), '0.9', 'The share of a stage that must be done before copies start.'),
-  exclusion: setting('spark.excludeOnFailure.enabled', flag, 'true', 'Retries a task on another executor, and replaces an executor on which tasks fail that succeed elsewhere.'),
+  exclusion: setting('spark.excludeOnFailure.enabled', flag, 'true', 'Retries a task on another executor, and for a minute gives no tasks to an executor on which tasks keep failing that succeed elsewhere.'),
 
   trackerUrl: optional('spark.shuffle.tracker.url', redisUrl, 'The Redis that tracks map outputs. Unset, the driver tracks them itself.'),
   trackerCa: optional('spark.shuffle.tracker.caFile', text, 'A PEM file with the authority that signed a `rediss://` server.'),

@@ -1,4 +1,4 @@
-import { travelsAs } from '../../closure/capture.js';
+import { type Capture, capture, travelsAs } from '../../closure/capture.js';
 import { StateError } from '../../config/errors.js';
 import type { Handle } from './handle.js';
 
@@ -7,9 +7,6 @@ export const shareOf = Symbol('shareOf');
 
 /** @internal Accumulators that belong to a context. Nothing is stored on them, since their fields are the program's. */
 export const registrations = new WeakMap<object, { id: number; name?: string }>();
-
-/** @internal Copies that travel as themselves, not as handles. */
-export const ordinary = new WeakSet<object>();
 
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- `In` is both taken and given, so `unknown` fits none.
 export type AnyAccumulator = AccumulatorV2<any, unknown>;
@@ -27,22 +24,34 @@ export abstract class AccumulatorV2<In, Out = In> {
   /** The total so far. Only the driver may read it. */
   abstract readonly value: Out;
 
-  /** @internal */
-  get [travelsAs](): (() => Handle) | undefined {
-    if (ordinary.has(this)) return undefined;
-    return () => {
-      const id = registrations.get(this)?.id;
-      if (id === undefined)
-        throw new StateError(
-          'This accumulator is not registered with the running context. Pass it to sc.register first.',
-        );
-      return { kind: 'accumulator', id };
-    };
+  constructor() {
+    travelAsHandle(this);
   }
 
   /** @internal */
   [shareOf](): unknown {
     return this;
+  }
+}
+
+/** Set on the instance, not its class, because the copies that tasks work on are ordinary values. */
+function travelAsHandle(accumulator: AnyAccumulator): void {
+  const value = (): Handle => {
+    const id = registrations.get(accumulator)?.id;
+    if (id === undefined)
+      throw new StateError('This accumulator is not registered with the running context. Pass it to sc.register first');
+    return { kind: 'accumulator', id };
+  };
+  Object.defineProperty(accumulator, travelsAs, { value, configurable: true });
+}
+
+/** @internal The accumulator itself, for tasks to make their copies from. */
+export function captureTemplate(accumulator: AnyAccumulator, what: string): Capture {
+  Reflect.deleteProperty(accumulator, travelsAs);
+  try {
+    return capture(accumulator, what);
+  } finally {
+    travelAsHandle(accumulator);
   }
 }
 
@@ -57,7 +66,6 @@ export function addOnly(accumulator: AnyAccumulator, onFirstAdd: () => void): An
     isTouched = true;
     accumulator.add(value);
   };
-  ordinary.add(accumulator);
   const fields = Object.keys(accumulator).map((field) => [field, { get: refuse, set: refuse }]);
   return Object.create(Object.getPrototypeOf(accumulator), {
     ...Object.fromEntries(fields),

@@ -10,7 +10,7 @@ import { running } from './running-task.js';
 export interface BroadcastOwner<T> {
   value: T;
   /** Drops the executors' copies, and with `forGood` the driver's too. */
-  release(forGood: boolean): Promise<void>;
+  release(forGood: boolean): void;
 }
 
 /** A read-only value that reaches each executor once, however many tasks use it. Make one with `sc.broadcast`. */
@@ -34,7 +34,7 @@ export class Broadcast<T> {
 
   /** Frees the executors' copies. They are sent again if a task needs them. */
   async unpersist(): Promise<void> {
-    await this.#owned().release(false);
+    this.#owned().release(false);
   }
 
   /** Frees it everywhere, for good. */
@@ -42,7 +42,7 @@ export class Broadcast<T> {
     const owner = this.#owned();
     this.#isDestroyed = true;
     this.#copy = this.#owner = undefined;
-    await owner.release(true);
+    owner.release(true);
   }
 
   /** @internal */

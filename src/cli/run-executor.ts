@@ -4,9 +4,10 @@ import { ConfigError } from '../config/errors.js';
 import { executorVariables } from '../config/executor-variables.js';
 import { setLogLevel } from '../config/log.js';
 import { engineSettings } from '../config/settings/engine.js';
+import { type ExecutorFigures, serveExecutorMetrics } from '../monitor/executor-metrics.js';
 import { connect, listen } from '../rpc/socket.js';
-import { Executor } from './executor.js';
-import type { DriverApi } from './protocol.js';
+import { Executor } from '../executor/executor.js';
+import type { DriverApi } from '../executor/protocol.js';
 
 function required(name: string): string {
   const value = process.env[name];
@@ -15,7 +16,7 @@ function required(name: string): string {
 }
 
 /** Runs this process as an executor, and ends it when the driver goes. It resolves once tasks can come. */
-export async function runExecutor(): Promise<{ executorId: string; executor: Executor; config: Config }> {
+export async function runExecutor(): Promise<void> {
   const executorId = required(executorVariables.id);
   const secret = required(executorVariables.secret);
   const [, driverHost, driverPort] = /^\[?(.*?)\]?:(\d+)$/.exec(required(executorVariables.driver)) ?? [];
@@ -50,5 +51,13 @@ export async function runExecutor(): Promise<{ executorId: string; executor: Exe
   });
   const { port } = await listen({ host, port: 0 }, secret, (link) => executor.servePeer(link));
   await driver.call('ready', { host, port });
-  return { executorId, executor, config };
+  const figures = (): ExecutorFigures => ({
+    executorId,
+    residentBytes: process.memoryUsage.rss(),
+    activeTasks: executor.activeTasks,
+    storageBytes: executor.store.memoryBytes,
+    servedBytes: executor.servedBytes,
+    trackerLookups: executor.locator.lookups,
+  });
+  await serveExecutorMetrics(config, figures);
 }

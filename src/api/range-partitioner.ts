@@ -1,0 +1,85 @@
+import type { Capture } from '../closure/capture.js';
+import { StateError } from '../config/errors.js';
+import { keysEqual } from '../data/keys.js';
+import { type Comparator, compareKeys } from '../data/order.js';
+import { chooseBounds, Reservoir } from '../executor/algorithms/selection.js';
+import type { PlanNode, Planner } from '../plan/node.js';
+import { Partitioner, rangePartition } from '../plan/partitioner.js';
+import { check, checkComparator, checkFlag, checkPartitions } from './checks.js';
+import { keyedNode, routes, unsettled } from './keyed.js';
+import { during, origin, ship } from './origin.js';
+import type { Pair, RDD } from './rdd/rdd.js';
+
+const SAMPLES_PER_PARTITION = 200;
+const MAX_SAMPLES = 1_000_000;
+
+/** Cuts the keys into ranges of about equal size. It samples the RDD when an action first needs it. */
+export class RangePartitioner<K = unknown> extends Partitioner<K> {
+  /** It may be fewer than were asked for, if keys repeat or are few. */
+  override numPartitions: number | undefined;
+  private bounds: unknown[] = [];
+
+  /** With `partitions` undefined, it makes as many as the RDD has. */
+  constructor(
+    partitions: number | undefined,
+    rdd: RDD<Pair<K, unknown>>,
+    readonly ascending = true,
+    readonly compare?: Comparator<K>,
+  ) {
+    super();
+    during('RangePartitioner', () => {
+      checkPartitions(partitions);
+      check(!!rdd?.node, 'an RDD of pairs', rdd);
+      checkFlag(ascending, 'ascending');
+      checkComparator(compare);
+      const made = origin();
+      const order = compare && ship(compare, 'the comparator');
+      const keys = rdd.keys();
+      const settle = async (planner: Planner): Promise<void> => {
+        await keys.node.resolve(planner);
+        const wanted = partitions ?? keys.node.numPartitions;
+        const bounds = wanted > 1 ? (await planner.survey(during(made, () => boundsNode(keys, wanted, order))))[0] : [];
+        // Two actions may have sampled at once. All shuffles must use the same bounds.
+        if (!unsettled.delete(this)) return;
+        const shipped = during(made, () => ship(bounds, 'the sampled keys'));
+        const router = { kind: 'range', bounds: shipped.payload, compare: order?.payload, ascending } as const;
+        routes.set(this, { router, baggage: order ? [shipped, order] : [shipped] });
+        this.bounds = bounds;
+        this.numPartitions = bounds.length + 1;
+      };
+      unsettled.set(this, settle);
+    });
+  }
+
+  override getPartition(key: K): number {
+    if (!this.numPartitions)
+      throw new StateError(
+        'This partitioner has not sampled its RDD yet. Await getNumPartitions() on an RDD that uses it first.',
+      );
+    return rangePartition(key, this.bounds, (this.compare as Comparator) ?? compareKeys, this.ascending);
+  }
+
+  override equals(other: unknown): boolean {
+    if (this === other) return true;
+    if (!(other instanceof RangePartitioner) || !this.numPartitions || !other.numPartitions) return false;
+    return this.ascending === other.ascending && this.compare === other.compare && keysEqual(this.bounds, other.bounds);
+  }
+}
+
+/** The sample is sorted in a task, where the comparator has the variables that it had when it was given. */
+function boundsNode(keys: RDD<unknown>, parts: number, order: Capture | undefined): PlanNode {
+  const size = Math.max(
+    20,
+    Math.ceil(Math.min(MAX_SAMPLES, 3 * SAMPLES_PER_PARTITION * parts) / Math.max(1, keys.node.numPartitions)),
+  );
+  const sample = keys
+    .foldPartitions(
+      (partition) => new Reservoir(size, partition),
+      (reservoir, key) => reservoir.add(key),
+      (reservoir) => reservoir.weighted(),
+    )
+    .flatMap((weighted) => weighted);
+  const op = { kind: 'sort', ascending: true, compare: order?.payload } as const;
+  const sorted = keyedNode(keys.session, [sample.node], { partitioning: 1, op: () => op, baggage: order && [order] });
+  return keys.derive<[unknown, number]>(sorted).mapPartitions((weighted) => chooseBounds(weighted, parts)).node;
+}

@@ -1,0 +1,79 @@
+import { keysEqual } from '../../data/keys.js';
+import type { Comparator } from '../../data/order.js';
+import { Random } from '../../data/random.js';
+import { detach } from '../../data/size.js';
+
+/** Keeps the least `count` of what it is given. Of equal records, the earlier win. */
+export class Least<T> {
+  private readonly kept: T[] = [];
+  private isFull = false;
+
+  constructor(
+    private readonly count: number,
+    private readonly compare: Comparator<T>,
+  ) {}
+
+  add(record: T): this {
+    if (this.isFull && this.compare(record, this.kept[this.count - 1]) >= 0) return this;
+    if (this.kept.push(record) >= 2 * this.count) this.sorted();
+    return this;
+  }
+
+  sorted(): T[] {
+    // By index, because `sort` would put `undefined` last without asking the comparator.
+    const records = this.kept.splice(0);
+    const order = Array.from(records.keys()).sort((a, b) => this.compare(records[a], records[b]));
+    for (const index of order.slice(0, this.count)) this.kept.push(detach(records[index]));
+    this.isFull = this.kept.length === this.count;
+    return this.kept;
+  }
+}
+
+/** An even sample of a stream. It draws the distance to the next record to keep, so most records cost one comparison. */
+export class Reservoir {
+  private readonly kept: unknown[] = [];
+  private readonly random: Random;
+  private seen = 0;
+  private nextKept = 0;
+  private threshold = 1;
+
+  constructor(
+    private readonly size: number,
+    partition: number,
+  ) {
+    this.random = new Random(size, partition);
+  }
+
+  add(key: unknown): this {
+    if (this.seen++ === this.nextKept) this.keep(detach(key));
+    return this;
+  }
+
+  /** Each key, with the number of records that it stands for. */
+  weighted(): [unknown, number][] {
+    return this.kept.map((key) => [key, this.seen / this.kept.length]);
+  }
+
+  private keep(key: unknown): void {
+    const { kept, size, random } = this;
+    kept[kept.length < size ? kept.length : random.below(size)] = key;
+    this.nextKept = this.seen;
+    if (kept.length < size) return;
+    this.threshold *= (1 - random.next()) ** (1 / size);
+    this.nextKept += Math.floor(Math.log(1 - random.next()) / Math.log1p(-this.threshold));
+  }
+}
+
+/** Keys that cut a sorted, weighted sample into parts of equal weight. A repeated key makes for fewer parts. */
+export function chooseBounds(sample: Iterable<[unknown, number]>, parts: number): unknown[] {
+  const keys = [...sample];
+  const step = keys.reduce((total, [, weight]) => total + weight, 0) / parts;
+  const bounds: unknown[] = [];
+  let reached = 0;
+  for (const [key, weight] of keys) {
+    reached += weight;
+    const isDue = bounds.length < parts - 1 && reached >= step * (bounds.length + 1);
+    if (isDue && (bounds.length === 0 || !keysEqual(key, bounds.at(-1)))) bounds.push(key);
+  }
+  return bounds;
+}
