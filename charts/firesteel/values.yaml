@@ -85,3 +85,33 @@ metrics:
     enabled: false
     labels: {}
     interval: 30s
+
+# A ConfigMap with a Grafana dashboard. The label is the one that Grafana's sidecar looks for.
+dashboard:
+  enabled: false
+  labels: { grafana_dashboard: '1' }
+
+# A PrometheusRule, for the Prometheus operator.
+alerts:
+  enabled: false
+  labels: {}
+
+# `firesteel history`, behind the Service <release>-history on port 18080. It has no login of its own.
+history:
+  enabled: false
+  # Unset, spark.eventLog.dir of sparkConf.
+  logDirectory: ''
+  # Unset, the release's. To mount the claim that applications write to, name their namespace.
+  namespace: ''
+  # Laid over sparkConf.
+  sparkConf: {}
+  # An existing account, for a cloud's workload identity.
+  serviceAccount: ''
+  envFrom: []
+  volumes: []
+  volumeMounts: []
+  resources:
+    requests: { cpu: 50m, memory: 192Mi }
+    limits: { memory: 1Gi }
+  nodeSelector: {}
+  tolerations: []

@@ -1,3 +1,7 @@
+import type { TaskMetrics } from '../executor/task-metrics.js';
+
+export type { TaskMetrics };
+
 /** What the driver tells the monitor. Events are plain JSON. Times are epoch milliseconds; durations, milliseconds. */
 export type SparkEvent = { time: number } & (
   | { type: 'applicationStart'; appId: string; appName: string; version: string; settings: Record<string, string> }
@@ -75,27 +79,6 @@ export interface TaskInfo {
   launchTime: number;
   locality: 'PROCESS_LOCAL' | 'NODE_LOCAL' | 'ANY';
   speculative: boolean;
-}
-
-export interface TaskMetrics {
-  deserializeTime: number;
-  runTime: number;
-  gcTime: number;
-  resultBytes: number;
-  inputBytes: number;
-  inputRecords: number;
-  outputBytes: number;
-  outputRecords: number;
-  shuffleLocalBlocks: number;
-  shuffleRemoteBlocks: number;
-  shuffleLocalBytes: number;
-  shuffleRemoteBytes: number;
-  shuffleReadRecords: number;
-  fetchWaitTime: number;
-  shuffleWriteBytes: number;
-  shuffleWriteRecords: number;
-  spilledBytes: number;
-  peakMemoryBytes: number;
 }
 
 /** A task's counted update of a named accumulator, and the total after it. Other values come as bounded text. */

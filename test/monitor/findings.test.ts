@@ -11,7 +11,12 @@ async function findingsOf(play) {
 }
 
 test('an even job, a slow first task and a little spill are not remarked on', async () => {
-  const outcome = (i) => ({ runTime: i ? 20 : 300, inputRecords: 1e6 + i, inputBytes: 100 * MiB, spilledBytes: 4 * MiB });
+  const outcome = (i) => ({
+    runTime: i ? 20 : 300,
+    inputRecords: 1e6 + i,
+    inputBytes: 100 * MiB,
+    spilledBytes: 4 * MiB,
+  });
   expect(await findingsOf((script) => script.runJob(script.stage(8), outcome))).toEqual([]);
 });
 
@@ -50,7 +55,9 @@ test('of a chain that is computed again and again, the last shared RDD is named,
         script.runJob(script.stage(numTasks, { rdds }));
       }
     });
-  expect(await loop(() => ({}))).toMatchObject([{ kind: 'recomputation', rddId: 2, remedy: 'Call cache() on it at job.ts:2.' }]);
+  expect(await loop(() => ({}))).toMatchObject([
+    { kind: 'recomputation', rddId: 2, remedy: 'Call cache() on it at job.ts:2.' },
+  ]);
   expect(await loop((i) => ({ storageLevel: 'MEMORY_ONLY', cached: i > 0 }))).toEqual([]);
   // As take does: one partition in each job.
   expect(await loop(() => ({}), 1)).toEqual([]);

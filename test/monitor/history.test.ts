@@ -31,7 +31,15 @@ test('a log of several segments gives the answers that the driver gave, and hold
   const share = (i) => ({ id: 1, name: 'line\nbreak\u2028', update: i, value: i === 2999 ? NaN : i });
   live.script.runJob(live.script.stage(3000), (i) => ({ runTime: i % 17, accumulators: [share(i)] }));
   live.script.post('applicationEnd');
-  const paths = ['', '/jobs', '/stages?withSummaries=true', '/stages/0/0/taskList?offset=2990', '/allexecutors', '/accumulators', '/environment'];
+  const paths = [
+    '',
+    '/jobs',
+    '/stages?withSummaries=true',
+    '/stages/0/0/taskList?offset=2990',
+    '/allexecutors',
+    '/accumulators',
+    '/environment',
+  ];
   const expected = await Promise.all(paths.map(live.api));
   await live.monitor.stop();
 
@@ -43,7 +51,9 @@ test('a log of several segments gives the answers that the driver gave, and hold
   const stored = readdirSync(folder).map((name) => readFileSync(join(folder, name), 'utf8'));
   expect(stored.length).toBeGreaterThan(1);
   expect(stored.join('')).not.toContain('hunter2');
-  expect(execFileSync(needCommand('unzip'), ['-p', archive], { encoding: 'utf8', maxBuffer: 1e8 })).toBe(stored.join(''));
+  expect(execFileSync(needCommand('unzip'), ['-p', archive], { encoding: 'utf8', maxBuffer: 1e8 })).toBe(
+    stored.join(''),
+  );
 });
 
 test('a running application is followed to its end', async () => {

@@ -25,7 +25,10 @@ test("a stuck listener has a bounded queue, and still learns of the job's end", 
   const seen = [];
   let release;
   const stuck = new Promise((resolve) => (release = resolve));
-  monitor.addListener({ onTaskEnd: ({ task }) => (seen.push(task.partition), stuck), onJobEnd: () => seen.push('end') });
+  monitor.addListener({
+    onTaskEnd: ({ task }) => (seen.push(task.partition), stuck),
+    onJobEnd: () => seen.push('end'),
+  });
   script.runJob(script.stage(100));
   await new Promise(setImmediate);
   expect(seen).toEqual([0]);

@@ -51,7 +51,9 @@ describe('jobs and stages', () => {
     const task = script.startTask(stage, 0);
     script.post('jobEnd', { jobId, outcome: 'cancelled' });
     script.endTask(task, { status: 'KILLED' });
-    expect(await api('/jobs')).toMatchObject([{ status: 'FAILED', cancelled: true, numActiveTasks: 0, numKilledTasks: 1 }]);
+    expect(await api('/jobs')).toMatchObject([
+      { status: 'FAILED', cancelled: true, numActiveTasks: 0, numKilledTasks: 1 },
+    ]);
     expect(await api('/stages')).toMatchObject([{ status: 'FAILED', numActiveTasks: 0 }]);
   });
 
@@ -97,7 +99,7 @@ test('storage follows blocks, lost executors and unpersist', async () => {
     storageLevel: 'Disk Memory Serialized 2x Replicated',
     numCachedPartitions: 2,
     memoryUsed: 300,
-    partitions: [{ blockName: 'rdd_5_0', executors: ['host-1:7000', 'host-2:7000'] }, { blockName: 'rdd_5_1' }],
+    partitions: [{ blockName: 'rdd_5_0', executors: ['1', '2'] }, { blockName: 'rdd_5_1' }],
   });
   script.post('executorRemoved', { executorId: '2', reason: 'OOMKilled' });
   expect(await api('/storage/rdd')).toMatchObject([{ numCachedPartitions: 1, memoryUsed: 100 }]);
@@ -123,7 +125,9 @@ describe('retention', () => {
     const retained = (await api('/stages')).map((stage) => stage.numRetainedTasks);
     expect(retained).toEqual([10, 10, expect.toBeOneOf([3, 4, 5]), 0]);
     expect((await api('/allexecutors')).map(({ id }) => id)).toEqual(['driver', '2']);
-    expect(await (await fetch(`${url}/metrics`)).text()).toMatch(/^firesteel_tasks_total\{outcome="succeeded".*\} 300$/m);
+    expect(await (await fetch(`${url}/metrics`)).text()).toMatch(
+      /^firesteel_tasks_total\{outcome="succeeded".*\} 300$/m,
+    );
   });
 
   test('keeps a task that is still running, however old', async () => {

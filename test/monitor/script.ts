@@ -27,6 +27,9 @@ export function apiOf(url, appId) {
 /** `fetch` will not send a Host header of the caller's choosing. */
 export function statusWithHost(url, host) {
   return new Promise((resolve, reject) => {
-    httpGet(url, { headers: { host }, agent: false }, (response) => resolve(response.resume().statusCode)).on('error', reject);
+    httpGet(url, { headers: { host }, agent: false }, (response) => resolve(response.resume().statusCode)).on(
+      'error',
+      reject,
+    );
   });
 }

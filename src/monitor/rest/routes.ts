@@ -84,10 +84,10 @@ export const applicationRoutes: Record<string, Route> = {
   '/executors/:executorId/threads'() {
     throw new RequestError(404, 'thread dumps are not available: executors are not JVMs');
   },
-  '/storage/rdd': (application) =>
+  '/storage/rdd': (application, parameters) =>
     [...application.storage.rdds.values()]
       .filter(({ blocks, evictions }) => blocks.size > 0 || evictions > 0)
-      .map((rdd) => rddData(application, rdd, false)),
+      .map((rdd) => rddData(application, rdd, parameters.flag('details', true))),
   '/storage/rdd/:rddId'(application, parameters) {
     const rddId = parameters.whole('rddId');
     return rddData(application, found(application.storage.rdds.get(rddId), `persisted RDD: ${rddId}`), true);

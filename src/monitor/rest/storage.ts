@@ -34,7 +34,16 @@ export function rddData({ storage, executors }: Application, rdd: PersistedRdd, 
       dataDistribution: [...storage.useByExecutor([rdd])].map(([executorId, use]) => {
         const budget = executors.get(executorId)?.added.maxMemory ?? 0;
         const memoryRemaining = Math.max(0, budget - allUses.get(executorId)!.memoryBytes);
-        return { address: address(executorId), ...sizes([use]), memoryRemaining, executorId };
+        return {
+          address: address(executorId),
+          ...sizes([use]),
+          memoryRemaining,
+          onHeapMemoryUsed: use.memoryBytes,
+          offHeapMemoryUsed: 0,
+          onHeapMemoryRemaining: memoryRemaining,
+          offHeapMemoryRemaining: 0,
+          executorId,
+        };
       }),
       partitions: [...partitions]
         .sort(([a], [b]) => a - b)
@@ -42,7 +51,7 @@ export function rddData({ storage, executors }: Application, rdd: PersistedRdd, 
           blockName: `rdd_${id}_${partition}`,
           storageLevel,
           ...sizes(blocks),
-          executors: blocks.map(({ executorId }) => address(executorId)),
+          executors: blocks.map(({ executorId }) => executorId),
         })),
     };
   };

@@ -21,7 +21,7 @@ function Cached({ rdd }: { rdd: RddData }) {
 }
 
 export function StoragePage() {
-  const reply = useApi<RddData[]>('/storage/rdd');
+  const reply = useApi<RddData[]>('/storage/rdd?details=false');
   if (!reply.data) return <Waiting for={reply} />;
   return (
     <>
@@ -83,7 +83,7 @@ export function RddPage({ id }: { id: string }) {
           rowKey={({ blockName }) => blockName}
           columns={[
             { title: 'Block', sort: ({ blockName }) => blockName, cell: ({ blockName }) => blockName },
-            { title: 'Held by', kind: 'wide', cell: ({ executors }) => executors.join(', ') },
+            { title: 'Executors', kind: 'wide', cell: ({ executors }) => executors.join(', ') },
             ...sizeColumns,
           ]}
         />
