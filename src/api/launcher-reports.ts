@@ -1,5 +1,3 @@
-import { writeSync } from 'node:fs';
-
 /** FINISHED, FAILED, KILLED and LOST are final. LOST means that the outcome is unknown. */
 export type SparkAppState = 'UNKNOWN' | 'SUBMITTED' | 'RUNNING' | 'FINISHED' | 'FAILED' | 'KILLED' | 'LOST';
 
@@ -26,7 +24,8 @@ export function wasLaunched(): boolean {
 export function tellLauncher(report: LauncherReport): void {
   if (!wasLaunched()) return;
   try {
-    writeSync(REPORT_DESCRIPTOR, `${JSON.stringify(report)}\n`);
+    // An import of node:fs loads its streams and promises, which --help has no time for.
+    process.getBuiltinModule('node:fs').writeSync(REPORT_DESCRIPTOR, `${JSON.stringify(report)}\n`);
   } catch {
     // The application outlives a launcher that has gone.
   }

@@ -1,8 +1,9 @@
 #!/usr/bin/env node
 // Each command loads its own code, so that --help and a small job start quickly.
-import { Command } from 'commander';
+import type { Command } from 'commander';
 import { tellLauncher } from '../api/launcher-reports.js';
 import { version } from '../config/package.js';
+import { commander } from './commander.js';
 import {
   type ClusterFlags,
   setting,
@@ -12,7 +13,7 @@ import {
   withSubmitFlags,
 } from './flags.js';
 
-const program = new Command('firesteel')
+const program = new commander.Command('firesteel')
   .description("Spark's RDD programming model for TypeScript, on a laptop or on Kubernetes.")
   .version(version, '--version')
   .enablePositionalOptions()

@@ -1,4 +1,5 @@
-import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { Command } from 'commander';
+import { commander } from './commander.js';
 
 export interface ClusterFlags {
   master?: string;
@@ -53,7 +54,7 @@ const foreignFlags = {
 
 export function setting(pair: string, earlier: Record<string, string> = {}): Record<string, string> {
   const at = pair.indexOf('=');
-  if (at < 1) throw new InvalidArgumentError('Give key=value.');
+  if (at < 1) throw new commander.InvalidArgumentError('Give key=value.');
   return { ...earlier, [pair.slice(0, at).trim()]: pair.slice(at + 1) };
 }
 
@@ -73,7 +74,7 @@ export function withClusterFlags(command: Command): Command {
 export function withApplicationFlags(command: Command): Command {
   command
     .option('--master <url>', 'local[N], local-cluster[executors,cores,MiB] or k8s:// (default: local[*])')
-    .addOption(new Option('--deploy-mode <mode>', 'follows from the master').choices(['client', 'cluster']))
+    .addOption(new commander.Option('--deploy-mode <mode>', 'follows from the master').choices(['client', 'cluster']))
     .option('--name <name>', "the application's name")
     .option('-c, --conf <key=value>', 'a setting; may be repeated', setting)
     .option('--properties-file <file>', 'settings, one on each line; flags override them')
@@ -85,7 +86,7 @@ export function withApplicationFlags(command: Command): Command {
     .option('--executor-memory <size>', "each executor's memory, such as 2g")
     .option('-v, --verbose', 'print the settings, and log at level INFO');
   for (const [flag, reason] of Object.entries(foreignFlags)) {
-    command.addOption(new Option(`--${flag} [value]`).hideHelp());
+    command.addOption(new commander.Option(`--${flag} [value]`).hideHelp());
     command.on(`option:${flag}`, () => command.error(`error: --${flag} does not apply: ${reason}.`));
   }
   return withClusterFlags(command)
