@@ -48,6 +48,18 @@ withSubmitFlags(program.command('run-example'))
     else await (await import('./submit.js')).submit(examplePath(name), args, flags);
   });
 
+withApplicationFlags(program.command('shell'))
+  .description('type TypeScript at a prompt, with sc ready')
+  .action(async (flags: SubmitFlags) => (await import('./shell/shell.js')).shell(flags));
+
+withApplicationFlags(program.command('notebook').option('--kernel <name>', "the kernel's name", 'firesteel'))
+  .description('install a Jupyter kernel that runs with these flags')
+  .action(async (flags) => (await import('./notebook/install.js')).installKernel(flags));
+
+withApplicationFlags(program.command('kernel <connection-file>', { hidden: true })).action(
+  async (file: string, flags: SubmitFlags) => (await import('./notebook/kernel.js')).runKernel(file, flags),
+);
+
 const clusterCommand = (usage: string): Command =>
   withClusterFlags(program.command(usage)).option('--master <url>', "k8s://SERVER (default: the context's)");
 

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { inspect } from 'node:util';
 import { tellLauncher } from '../api/launcher-reports.js';
-import { FiresteelError } from '../config/errors.js';
+import { FiresteelError, TaskError } from '../config/errors.js';
 import { packageRoot } from '../config/package.js';
 
 const MAX_CAUSES = 5;
@@ -12,12 +12,14 @@ function isUserFrame(line: string): boolean {
   return /^\s+at .*:\d+/.test(line) && !ownDependency.test(line) && !ownCode.some((folder) => line.includes(folder));
 }
 
+const userFramesOf = (error: unknown): string[] => String(Object(error).stack).split('\n').filter(isUserFrame);
+
 /** What was thrown, as its author needs to see it: the message, its causes, and no frame of Node's or ours. */
 export function describeFailure(thrown: unknown): string {
   const lines = new Set<string>();
   let error = thrown;
   for (let depth = 0; depth <= MAX_CAUSES; depth++) {
-    const { name, message, stack, cause } = Object(error) as Partial<Error>;
+    const { name, message, cause } = Object(error) as Partial<Error>;
     const prefix = depth > 0 ? 'Caused by: ' : '';
     if (typeof message !== 'string') {
       const text = typeof error === 'string' ? error : inspect(error);
@@ -27,10 +29,12 @@ export function describeFailure(thrown: unknown): string {
     if (depth === 0 || ![...lines].some((line) => line.includes(message))) {
       lines.add(prefix + (error instanceof FiresteelError ? message : `${name ?? 'Error'}: ${message}`));
     }
-    for (const frame of String(stack).split('\n').filter(isUserFrame)) {
+    for (const frame of userFramesOf(error)) {
       if (!message.includes(frame)) lines.add(frame);
     }
-    if (cause === undefined) break;
+    // Our messages say in their own words what Node or a library reported.
+    const isRetold = error instanceof FiresteelError && !(error instanceof TaskError) && !userFramesOf(cause).length;
+    if (cause === undefined || isRetold) break;
     error = cause;
   }
   return [...lines].join('\n');
