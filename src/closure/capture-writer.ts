@@ -7,7 +7,7 @@ import { pathText, type Step, ValueWriter } from '../data/values-writer.js';
 import { enclosingClass, isClass, keyOfMethod, splitMembers, staticPrivates } from './class-members.js';
 import { isInDeadZone } from './declarations.js';
 import { codeOf } from './function-code.js';
-import { type ExportName, exportName, searchExports } from './library.js';
+import { type ExportName, exportName, importName, searchExports } from './library.js';
 import { ModuleTool } from './module-tools.js';
 import { CaptureTag, type Code, type ModuleName } from './payload.js';
 import { className, hasClassName, isRebuildable } from './program-classes.js';
@@ -145,8 +145,8 @@ export class CaptureWriter extends ValueWriter {
 
   protected writeFunction(fn: object): void {
     if (isHandle(fn)) return this.writeHandle(fn);
-    const known = exportName(fn);
-    if (known && /import|registered/.test(known.module.kind)) return this.writeExport(fn, known);
+    const known = importName(fn);
+    if (known) return this.writeExport(fn, known);
     const { bound, scopes } = this.survey.internalsOf(fn);
     const script = isNative(fn) ? undefined : this.survey.scriptOf(fn);
     if (script?.origin !== 'program' && script?.origin !== 'firesteel') {

@@ -37,9 +37,14 @@ export function registeredName(value: object): ExportName | undefined {
   return ours.get(value);
 }
 
+/** The name of a value that is registered, or that the program is known to have imported. */
+export function importName(value: object): ExportName | undefined {
+  return ours.get(value) ?? imports.get(value);
+}
+
 /** The name of a value among the exports indexed so far. Unless `anyImport`, it can be loaded synchronously. */
 export function exportName(value: object, anyImport = true): ExportName | undefined {
-  return ours.get(value) ?? (anyImport ? imports.get(value) : undefined) ?? names.get(value);
+  return (anyImport ? importName(value) : ours.get(value)) ?? names.get(value);
 }
 
 /** Indexes the globals, built-in modules and CommonJS packages that were loaded since the last call. */

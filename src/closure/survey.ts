@@ -1,4 +1,5 @@
 import { isBuiltin } from 'node:module';
+import { types } from 'node:util';
 import { sourceOf } from '../data/classes.js';
 import {
   declarationOf,
@@ -13,7 +14,7 @@ import { type FunctionSource, readFunction } from './function-source.js';
 import { isProgramGlobal } from './globals.js';
 import { type Internals, internalsOf, type Scope } from './inspector.js';
 import { INSTANCE_PREFIX, THIS_VARIABLE } from './instrument.js';
-import { type ExportName, exportName, indexLoadedModules, noteImport } from './library.js';
+import { type ExportName, exportName, importName, indexLoadedModules, noteImport } from './library.js';
 import { isInstalled, isLocal } from './modules.js';
 import { type Script, SCRIPT_VARIABLE, shortPosition } from './script.js';
 import { scriptOf } from './scripts.js';
@@ -48,6 +49,8 @@ export class Survey {
   private isIndexed = false;
 
   exportName(value: object): ExportName | undefined {
+    // Collections are data even if a package exports them, and most programs capture nothing else: indexing can wait.
+    if (Array.isArray(value) || types.isSet(value) || types.isMap(value)) return importName(value);
     if (!this.isIndexed) indexLoadedModules();
     this.isIndexed = true;
     return exportName(value);
