@@ -5,7 +5,7 @@ import { exportName } from './library.js';
 import { toolFor } from './local-modules.js';
 import { type Binding, isImportOf, type Subject, type Survey } from './survey.js';
 
-export const travelsAs: symbol = Symbol.for('firesteel.travelsAs');
+export const travelsAs = Symbol.for('firesteel.travelsAs');
 
 /** A variable that restored functions share. */
 export class Cell {
