@@ -107,6 +107,7 @@ export class Variables {
     if (types.isProxy(value) ? vitestImport.test(binding?.name ?? '') : isNamespace(value)) {
       return isUsedWhole ? this.wholeNamespace(value, binding) : this.excerptOf(value, uses, true, binding);
     }
+    if (ArrayBuffer.isView(value)) return value; // Another view may write to its bytes.
     if (isUsedWhole || types.isProxy(value) || this.lessons.whole.has(value) || isHandle(value)) return value;
     if (this.survey.exportName(value)) return value;
     const isExports = Object.getOwnPropertyDescriptor(value, '__esModule')?.value === true;

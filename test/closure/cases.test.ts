@@ -70,6 +70,6 @@ test.for(hosts)(
     const outcomes = Object.entries(JSON.parse(report[1]));
     const allowed = ['same', 'refused anywhere', ...(name === 'submit' ? [] : ['refused under other loaders'])];
     expect(outcomes.length).toBeGreaterThan(60);
-    expect(outcomes.filter(([, outcome]) => !allowed.includes(outcome))).toEqual([]);
+    expect(outcomes.filter(([, outcome]) => !allowed.includes(outcome)).join('\n\n')).toBe('');
   },
 );
