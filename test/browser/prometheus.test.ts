@@ -88,12 +88,12 @@ test('Prometheus has an answer to every query of the dashboard, and every series
     .poll(() => query('sum_over_time(up[5m]) >= 2'), { timeout: 120_000, interval: 500 })
     .toHaveLength(jobs.length);
 
-  const { panels } = JSON.parse(readFileSync(chartFile('dashboard.json'), 'utf8'));
+  const { panels, templating } = JSON.parse(readFileSync(chartFile('dashboard.json'), 'utf8'));
   const queries = panels.flatMap(({ targets = [] }) => targets.map(({ expr }) => expr));
   expect(queries.length).toBeGreaterThan(15);
   const rules = parse(readFileSync(chartFile('alerts.yaml'), 'utf8')).groups.flatMap(({ rules }) => rules);
   for (const each of [...queries, ...rules.flatMap(({ expr }) => expr.match(/firesteel_\w+/g))]) {
-    expect(await query(each.replaceAll('$application', '.*').replaceAll('$__rate_interval', '5m')), each).not.toEqual(
+    expect(await query(each.replaceAll('$application', templating.list[1].allValue).replaceAll('$__rate_interval', '5m')), each).not.toEqual(
       [],
     );
   }
