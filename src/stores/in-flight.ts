@@ -1,3 +1,5 @@
+import { setMaxListeners } from 'node:events';
+
 /** The requests that one writer has under way. The first failure is thrown by every later call. */
 export class InFlight {
   private running = 0;
@@ -12,6 +14,7 @@ export class InFlight {
     taskSignal: AbortSignal,
   ) {
     this.signal = AbortSignal.any([taskSignal, this.stopper.signal]);
+    setMaxListeners(0, this.signal); // Every request may be pausing at once.
   }
 
   /** When true, await `room()` before the next `add`. It spares a promise for each record. */

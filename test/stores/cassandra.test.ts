@@ -244,7 +244,7 @@ test("bad input fails with the server's reason and the row's key", async () => {
   expect(await reading({ where: [['absent', '=', 1]] })).toMatch(/Undefined column name absent/);
   expect(await reading({ where: [['n', '=', 'one']] })).toMatch(/condition on "n", 'one' is not a whole number/);
   expect(await reading({ consistency: 'three' })).toMatch(/Not enough replicas.*THREE/);
-  expect(await saving({ n: 1 }, { consistency: 'two' })).toMatch(/n = 1: Not enough replicas.*TWO/);
+  expect(await saving({ n: 1 }, { consistency: 'two' })).toMatch(/n = 1: .*Not enough replicas.*TWO/);
 
   expect(await saving({ n: 2, a: 'é' })).toMatch(/n = 2: Invalid byte for ascii/);
   expect(await saving({ i: 1 })).toMatch(/n = undefined: Invalid unset value for column n/);

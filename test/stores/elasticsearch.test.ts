@@ -2,7 +2,7 @@ import { Client } from '@opensearch-project/opensearch';
 import { TaskContext } from 'firesteel';
 import { elasticsearchInput, elasticsearchOutput } from 'firesteel/elasticsearch';
 import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import http from 'node:http';
 import https from 'node:https';
 import { join } from 'node:path';
@@ -169,7 +169,7 @@ describe.each(['elasticsearch', 'opensearch'] as const)('%s', (name) => {
     expect(await failureOf(read(sc, { url: failing.url, index: 'small' }).count())).toMatch(/bad disk/);
   });
 
-  test("logins work over TLS with the user's authority, and a wrong one is not repeated in the error", async () => {
+  test("logins work over TLS with the user's authority, and stay out of errors and the event log", async () => {
     const folder = scratch();
     const subject = ['-subj', '/CN=search', '-addext', 'subjectAltName=IP:127.0.0.1'];
     const making = ['req', '-x509', '-newkey', 'rsa:2048', '-nodes', '-keyout', 'key', '-out', 'cert', ...subject];
@@ -181,7 +181,8 @@ describe.each(['elasticsearch', 'opensearch'] as const)('%s', (name) => {
       ({ request, forward }) => (logins.includes(request.headers.authorization) ? forward() : [401, refusal]),
       { key, cert },
     );
-    const sc = context();
+    const events = scratch();
+    const sc = context('local[2]', { 'spark.eventLog.enabled': 'true', 'spark.eventLog.dir': events });
     const secure = { url: front.url, index: 'small', tls: { ca: cert } };
     expect(await read(sc, { ...secure, username: 'zoë', password: 'p:ss wörd' }).count()).toBe(500);
     await save(sc.parallelize([simple(1)]), { ...secure, index: 'secured', apiKey: 'aWQ6a2V5' });
@@ -192,6 +193,13 @@ describe.each(['elasticsearch', 'opensearch'] as const)('%s', (name) => {
     expect(wrong).not.toContain('hunter2');
     const untrusted = read(sc, { ...secure, tls: undefined, apiKey: 'aWQ6a2V5' }).count();
     expect(await failureOf(untrusted)).toMatch(/self-signed certificate/);
+
+    await sc.stop();
+    const logged = readdirSync(events)
+      .map((file) => readFileSync(join(events, file), 'utf8'))
+      .join('');
+    expect(logged).toContain('saveToOutputFormat');
+    expect(logged).not.toMatch(/p:ss|hunter2|aWQ6a2V5/);
   });
 
   test("bad input fails with the server's reason and the document's id", async () => {
@@ -204,6 +212,8 @@ describe.each(['elasticsearch', 'opensearch'] as const)('%s', (name) => {
 
     expect(await reading({ url: nobody, index: 'small' })).toMatch(/Cannot reach.*ECONNREFUSED/);
     expect(await saving(simple(2), { url: nobody })).toMatch(/Cannot reach.*ECONNREFUSED/);
+    const silent = await proxy(() => new Promise(() => {}));
+    expect(await reading({ url: silent.url, index: 'small', timeoutMs: 200 })).toMatch(/no answer within timeoutMs/);
     expect(await reading({ index: 'absent' })).toMatch(/index_not_found_exception: no such index \[absent\]/);
     expect(await reading({ index: 'absent-*' })).toMatch(/no open index that matches 'absent-\*'/);
     expect(await reading({ index: 'small/_doc/1?x' })).toContain('no such index [small/_doc/1?x]');

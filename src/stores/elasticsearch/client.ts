@@ -3,6 +3,7 @@ import https from 'node:https';
 import { ArgumentError, IOError } from '../../config/errors.js';
 import { messageOf } from '../../config/message-of.js';
 import { BusyError, DEFAULT_TIMEOUT_MS, UnreachableError } from '../backoff.js';
+import { deadline } from '../deadline.js';
 import type { PatienceOptions, Rule, Rules, TlsOptions } from '../options.js';
 import { patienceRules, required, text, tlsRule } from '../options.js';
 
@@ -100,10 +101,10 @@ export class SearchClient {
   }
 
   private exchange(method: string, path: string, body: Buffer): Promise<{ status: number; reply: string }> {
-    const { timeoutMs: timeout = DEFAULT_TIMEOUT_MS } = this.options;
+    const { timeoutMs = DEFAULT_TIMEOUT_MS } = this.options;
     const type = path.includes('/_bulk') ? 'application/x-ndjson' : 'application/json';
     const headers = { ...this.headers, 'content-type': type, 'content-length': body.length };
-    const settings = { method, path: this.base.pathname.replace(/\/$/, '') + path, headers, timeout };
+    const settings = { method, path: this.base.pathname.replace(/\/$/, '') + path, headers };
     return new Promise((resolve, reject) => {
       const request = this.transport.request(this.base, { ...settings, agent: this.agent }, (response) => {
         const chunks: Buffer[] = [];
@@ -111,8 +112,8 @@ export class SearchClient {
         response.on('error', reject);
         response.on('end', () => resolve({ status: response.statusCode!, reply: Buffer.concat(chunks).toString() }));
       });
-      request.on('timeout', () => request.destroy(new Error(`no answer within timeoutMs, ${timeout} ms`)));
-      request.on('error', reject).end(body);
+      const cancelDeadline = deadline(timeoutMs, (why) => request.destroy(new Error(why)));
+      request.on('error', reject).on('close', cancelDeadline).end(body);
     });
   }
 }

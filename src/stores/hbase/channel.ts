@@ -2,6 +2,7 @@ import { connect, type Socket } from 'node:net';
 import { IOError } from '../../config/errors.js';
 import { messageOf } from '../../config/message-of.js';
 import { UnreachableError } from '../backoff.js';
+import { deadline } from '../deadline.js';
 import { CELL_CODEC } from './cell-block.js';
 import { failure } from './exceptions.js';
 import { type Exception, message, protobuf, type Responses } from './messages.js';
@@ -19,7 +20,7 @@ export interface Reply<Method extends keyof Responses> {
 interface Call {
   method: keyof Responses;
   doing: string;
-  timer: NodeJS.Timeout;
+  cancelDeadline(): void;
   resolve(reply: unknown): void;
   reject(error: unknown): void;
 }
@@ -70,8 +71,8 @@ export class Channel {
       ...cells,
     ]);
     return new Promise((resolve, reject) => {
-      const timer = setTimeout(() => this.lose(`no answer within timeoutMs, ${timeoutMs} ms`), timeoutMs);
-      this.calls.set(callId, { method, doing, timer, resolve: resolve as Call['resolve'], reject });
+      const cancelDeadline = deadline(timeoutMs, (why) => this.lose(why));
+      this.calls.set(callId, { method, doing, cancelDeadline, resolve: resolve as Call['resolve'], reject });
     });
   }
 
@@ -79,7 +80,7 @@ export class Channel {
     this.closed = true;
     this.socket.destroy();
     for (const call of this.calls.values()) {
-      clearTimeout(call.timer);
+      call.cancelDeadline();
       call.reject(error);
     }
     this.calls.clear();
@@ -130,7 +131,7 @@ export class Channel {
       const response = message(`${call.method}Response`).decodeDelimited(reader);
       call.resolve({ response, cells: frame.subarray(reader.pos, reader.pos + (header.cellBlock?.length ?? 0)) });
     }
-    clearTimeout(call.timer);
+    call.cancelDeadline();
     this.calls.delete(header.callId);
   }
 }

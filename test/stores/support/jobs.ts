@@ -20,8 +20,8 @@ export const awkwardTexts = [
 ];
 
 /** A context that stops when the current test ends. */
-export function context(master = 'local[2]') {
-  const sc = new SparkContext({ master, conf: { 'spark.ui.enabled': 'false' } });
+export function context(master = 'local[2]', conf = {}) {
+  const sc = new SparkContext({ master, conf: { 'spark.ui.enabled': 'false', ...conf } });
   onTestFinished(() => sc.stop());
   return sc;
 }
