@@ -71,6 +71,16 @@ describe('FAILED, with the cause', () => {
       { source: program('await sc.range(0, 2).count()'), driver: { serviceAccount: 'default' } },
       /serviceAccount\.others/,
     ],
+    'heap-exhausted': [
+      {
+        source: program(
+          'await sc.range(0, 1, 1, 1).map(() => { for (const all = new Map(); ; ) all.set(all.size, { n: all.size }); }).count()',
+        ),
+        sparkConf: { 'spark.task.maxFailures': '1' },
+        executor: { memory: '64m' },
+      },
+      /memory/,
+    ],
     'crash-loop': [
       {
         source: program('await sc.range(0, 2).count()'),

@@ -21,7 +21,7 @@ import {
 beforeAll(() => install());
 afterAll(deleteApplications, 300_000);
 
-const waits = `${gatedProgram} console.log('arguments', ...process.argv.slice(2)); await gate('end');`;
+const waits = `${gatedProgram} new SparkContext({ master: 'local' }); console.log('arguments', ...process.argv.slice(2)); await gate('end');`;
 const start = (name, spec) => applyForGood(application(name, spec));
 const inAttempt = (name, attempt, state) =>
   statusWhen(name, (status) => status.submissionAttempts === attempt && status.applicationState?.state === state);
@@ -104,10 +104,11 @@ describe.concurrent('the life of an application', () => {
     await logWith('late-driver', 'at gate end');
     await edit('late', { activeDeadlineSeconds: 1 });
     await kubectl('wait', '--for=condition=Failed', '--timeout=200s', 'fsapp/late');
-    await until(
+    const end = await until(
       'the driver to stop',
       async () => (await get('pod', 'late-driver')).status.containerStatuses[0].state.terminated,
     );
+    expect(end.exitCode, 'it ends on SIGTERM, not SIGKILL').toBe(143);
     expect(await logs('late')).toContain('at gate end');
     await edit('late', { timeToLiveSeconds: 1 });
     await noPods('late');

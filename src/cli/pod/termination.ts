@@ -25,7 +25,9 @@ export function failPod(error: unknown): never {
 
 /** A container's first process gets no default action for a signal. This stands in for it, unless others listen. */
 export function exitOnSigterm(): void {
-  process.on('SIGTERM', () => {
-    if (process.listenerCount('SIGTERM') === 1) process.exit(143);
+  // It is gone before the other listeners run, because a context stops only if it finds that it listens alone.
+  process.prependOnceListener('SIGTERM', () => {
+    if (process.listenerCount('SIGTERM') === 0) process.exit(143);
+    setImmediate(exitOnSigterm);
   });
 }
