@@ -50,8 +50,10 @@ export class CaptureWriter extends ValueWriter {
   }
 
   protected refuse(what: string, remedy = CREATE_IT_THERE): never {
-    const steps = this.path();
-    const user = (steps.findLast((step) => typeof step === 'object' && 'user' in step) as VariableStep)?.user;
+    const userOf = (step: Step) => (step as Partial<VariableStep>).user;
+    // The variables of Firesteel's own wrappers mean nothing to the reader.
+    const steps = this.path().filter((step) => userOf(step)?.script.origin !== 'firesteel');
+    const user = steps.map(userOf).findLast(Boolean);
     const path = pathText(steps)
       .replace(/^ → /, '')
       .replace(/(\$\$from\d+|__vi\w*_import_\d+__)\./g, '');

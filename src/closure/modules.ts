@@ -128,7 +128,9 @@ export async function importModule(module: ModuleName): Promise<unknown> {
 export function requireModule({ kind, name }: ModuleName): unknown {
   if (kind === 'global') return globalThis;
   if (kind === 'builtin') return require(name);
-  if (kind !== 'registered') return kind === 'esm' ? namespaceOf(locate(name)) : require(locate(name));
+  // Under tsx, `require` has its own copy of an ES module, and that is the one whose classes the program knows.
+  if (kind === 'esm' && !require.cache[name]) return namespaceOf(locate(name));
+  if (kind !== 'registered') return require(locate(name));
   if (!registered.has(name)) throw new CaptureError(`The library '${name}' is not registered on this executor.`);
   return registered.get(name);
 }
