@@ -43,6 +43,8 @@ export class Evaluator implements Session {
     this.scope.declare(Object.keys(preset));
     for (const [name, value] of Object.entries(preset)) this.scope.set(name, value);
     this.watch(this.context);
+    // A process with nothing to wait for stops its context. A session ends only when it is told to.
+    setInterval(() => {}, 2 ** 30);
     // The user may stop the context and start another.
     subscribe('firesteel.context', (context) => this.watch(context as firesteel.SparkContext));
     process.on('uncaughtException', (error) => {
@@ -121,7 +123,7 @@ export class Evaluator implements Session {
         (specifier, wanted) => importNames(specifier, wanted, file),
       );
     // Only under the vm module can Ctrl-C break a loop, and only until the cell's first await.
-    const result = (await runInContext('start()', this.breakable, { breakOnSigint: true })) as [unknown] | undefined;
+    const result = (await runInContext('start()', this.breakable, { breakOnSigint: true, filename: import.meta.filename })) as [unknown] | undefined;
     return [await result?.[0]];
   }
 }
