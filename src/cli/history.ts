@@ -1,3 +1,4 @@
+import { SparkConf } from '../api/conf.js';
 import { Config } from '../config/config.js';
 import { monitorSettings } from '../config/settings/monitor.js';
 import { serveHistory } from '../monitor/history/server.js';
@@ -10,7 +11,7 @@ export interface HistoryOptions {
 
 /** `firesteel history`. It resolves once the server listens, and the server keeps the process alive. */
 export async function history(directory: string | undefined, { port, host, conf }: HistoryOptions): Promise<void> {
-  const entries = { ...conf };
+  const entries = { ...Object.fromEntries(new SparkConf().getAll()), ...conf };
   if (directory !== undefined) entries[monitorSettings.historyDir.key] = directory;
   if (port !== undefined) entries[monitorSettings.historyPort.key] = port;
   const { url } = await serveHistory(new Config(entries).validate(), host);

@@ -28,7 +28,9 @@ export function findings(application: Application, stageIds?: Set<number>): Find
   for (const stage of [...application.stages.values()].flat().reverse()) {
     if (stage.submitted === undefined || stageIds?.has(stage.info.stageId) === false) continue;
     for (const finding of [skew(stage), spill(stage), largeClosure(stage)]) {
-      const key = `${finding?.kind} ${stage.info.name}`;
+      // Several actions on one RDD share its skew and its spill.
+      const work = stage.info.rdds.at(-1)?.callSite;
+      const key = `${finding?.kind} ${finding?.kind === 'closure' ? stage.info.name : work}`;
       if (finding && !found.has(key)) found.set(key, { ...finding, stageId: stage.info.stageId });
     }
   }

@@ -93,9 +93,10 @@ test('Prometheus has an answer to every query of the dashboard, and every series
   expect(queries.length).toBeGreaterThan(15);
   const rules = parse(readFileSync(chartFile('alerts.yaml'), 'utf8')).groups.flatMap(({ rules }) => rules);
   for (const each of [...queries, ...rules.flatMap(({ expr }) => expr.match(/firesteel_\w+/g))]) {
-    expect(await query(each.replaceAll('$application', templating.list[1].allValue).replaceAll('$__rate_interval', '5m')), each).not.toEqual(
-      [],
-    );
+    expect(
+      await query(each.replaceAll('$application', templating.list[1].allValue).replaceAll('$__rate_interval', '5m')),
+      each,
+    ).not.toEqual([]);
   }
 
   const valueOf = async (expression) => Number((await query(expression))[0].value[1]);

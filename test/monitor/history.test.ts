@@ -2,19 +2,10 @@ import { execFileSync } from 'node:child_process';
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { Config } from '../../src/config/config.js';
-import { serveHistory } from '../../src/monitor/history/server.js';
 import { needCommand, scratch } from '../support/machine.js';
-import { apiOf, startMonitor } from './script.js';
+import { startHistory, startMonitor } from './script.js';
 
 const logTo = (directory) => ({ 'spark.eventLog.enabled': 'true', 'spark.eventLog.dir': directory });
-
-async function history(directory) {
-  const settings = { 'spark.history.ui.port': '0', 'spark.history.fs.update.interval': '0' };
-  const { url, close } = await serveHistory(new Config({ ...settings, 'spark.history.fs.logDirectory': directory }));
-  onTestFinished(close);
-  return { url, api: apiOf(url, 'app-1'), list: async () => (await fetch(`${url}/api/v1/applications`)).json() };
-}
 
 /** A finished application's log, and the path of its first segment. */
 async function finishedLog(directory, numTasks = 10) {
@@ -43,7 +34,7 @@ test('a log of several segments gives the answers that the driver gave, and hold
   const expected = await Promise.all(paths.map(live.api));
   await live.monitor.stop();
 
-  const { api, url } = await history(directory);
+  const { api, url } = await startHistory(directory);
   expect(await Promise.all(paths.map(api))).toEqual(expected);
   const archive = join(scratch(), 'logs.zip');
   writeFileSync(archive, Buffer.from(await (await fetch(`${url}/api/v1/applications/app-1/logs`)).arrayBuffer()));
@@ -58,7 +49,7 @@ test('a log of several segments gives the answers that the driver gave, and hold
 
 test('a running application is followed to its end', async () => {
   const directory = scratch();
-  const { list, api } = await history(directory);
+  const { list, api } = await startHistory(directory);
   expect(await list()).toEqual([]);
   const { script } = await startMonitor(logTo(directory));
   const patience = { timeout: 30_000 };
@@ -77,7 +68,7 @@ test('a log that is cut off, or damaged in the middle, shows what it has', async
   const ends = lines.flatMap((line, i) => (line.includes('"taskEnd"') ? [i] : []));
   lines[ends[0]] = '{"type":"taskEnd","time":1}';
   writeFileSync(segment, [...lines.slice(0, ends[6]), lines[ends[6]].slice(0, 40)].join('\n'));
-  const { api } = await history(directory);
+  const { api } = await startHistory(directory);
   expect(await api('')).toMatchObject({ damagedEvents: 2, attempts: [{ completed: false }] });
   expect(await api('/jobs')).toMatchObject([{ status: 'RUNNING', numCompletedTasks: 5 }]);
 });
@@ -93,7 +84,7 @@ test('a log of a later version, and what is no log, hide no other', async () => 
     writeFileSync(join(directory, `z-${name}/events-00000001.jsonl`), content);
   }
   writeFileSync(join(directory, 'notes.txt'), 'hello');
-  const { list } = await history(directory);
+  const { list } = await startHistory(directory);
   expect((await list()).map(({ id }) => id)).toEqual(['app-1', 'z-again']);
   expect(stderr.mock.calls.join()).toMatch(/z-later is left out: it has version 2/);
 });
@@ -102,5 +93,5 @@ test('a directory that cannot be used is named', async () => {
   const file = join(scratch(), 'file');
   writeFileSync(file, '');
   await expect(startMonitor(logTo(join(file, 'logs')))).rejects.toThrow(/spark.eventLog.dir cannot be used/);
-  await expect(history(file)).rejects.toThrow(`${file} is not a directory`);
+  await expect(startHistory(file)).rejects.toThrow(`${file} is not a directory`);
 });

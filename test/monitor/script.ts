@@ -1,6 +1,7 @@
 import { get as httpGet } from 'node:http';
 import { onTestFinished } from 'vitest';
 import { Config } from '../../src/config/config.js';
+import { serveHistory } from '../../src/monitor/history/server.js';
 import { Monitor } from '../../src/monitor/monitor.js';
 import { Script } from './events.js';
 
@@ -13,6 +14,15 @@ export async function startMonitor(settings = {}, { appName = 'scripted' } = {})
   const script = new Script((event) => monitor.post(event)).begin(appName, config.entries);
   const url = await monitor.url;
   return { monitor, script, url, cancelled, api: apiOf(url, 'app-1') };
+}
+
+export async function startHistory(directory, conf = {}) {
+  const settings = { 'spark.history.ui.port': '0', 'spark.history.fs.update.interval': '0' };
+  const { url, close } = await serveHistory(
+    new Config({ ...settings, ...conf, 'spark.history.fs.logDirectory': directory }),
+  );
+  onTestFinished(close);
+  return { url, api: apiOf(url, 'app-1'), list: async () => (await fetch(`${url}/api/v1/applications`)).json() };
 }
 
 /** Fetches a route of an application, and throws the reason of a refusal. */

@@ -22,6 +22,7 @@ export interface Scope {
   live: boolean;
   finished: boolean;
   killEnabled: boolean;
+  started: number;
   /** Its own clock, which for a log stops at the last event. */
   now: number;
 }

@@ -109,7 +109,16 @@ function ApplicationFrame({ site, route }: { site: SiteInfo; route: string[] }) 
     </>
   );
   return (
-    <ScopeContext.Provider value={{ appId, live, killEnabled, finished: run.completed, now: run.lastUpdatedEpoch }}>
+    <ScopeContext.Provider
+      value={{
+        appId,
+        live,
+        killEnabled,
+        finished: run.completed,
+        started: run.startTimeEpoch,
+        now: run.lastUpdatedEpoch,
+      }}
+    >
       <Frame page={route.join('/')} bar={bar}>
         {state === 'offline' && <Notice>The server no longer answers. This is the last that it said.</Notice>}
         {state === 'unfinished' && (

@@ -1,4 +1,5 @@
 /* eslint-disable @typescript-eslint/explicit-function-return-type -- each reply's type is inferred from its one spelling */
+import type { RddInfo } from '../events.js';
 import type { Job } from '../status/job.js';
 import type { Stage } from '../status/stage.js';
 import { sparkDate } from './spark-date.js';
@@ -52,15 +53,40 @@ export function jobGraph(job: Job) {
     omittedStages: Math.max(0, stages.length - MAX_GRAPH_STAGES),
     stages: stages.slice(-MAX_GRAPH_STAGES).map(({ stageId, parentIds, numTasks, rdds }) => {
       const latest = job.runs.get(stageId)!.at(-1);
+      const steps = stepsOf(rdds);
       return {
         stageId,
         parentIds,
         status: latest?.status ?? (skipped.has(stageId) ? 'SKIPPED' : 'PENDING'),
         numTasks: latest?.numTasks ?? numTasks,
         numCompletedIndices: latest?.partitionsDone ?? 0,
-        rdds: rdds.slice(0, MAX_GRAPH_RDDS),
-        omittedRdds: Math.max(0, rdds.length - MAX_GRAPH_RDDS),
+        rdds: steps.slice(0, MAX_GRAPH_RDDS),
+        omittedRdds: Math.max(0, steps.length - MAX_GRAPH_RDDS),
       };
     }),
   };
+}
+
+/**
+ * A stage as the program wrote it: the several RDDs that one call makes are one step. `computed` is false for what
+ * only a cached RDD would need. Children come before their parents.
+ */
+function stepsOf(rdds: RddInfo[]) {
+  const byId = new Map(rdds.map((rdd) => [rdd.id, rdd]));
+  const folded = new Set<number>();
+  const needed = new Set([rdds[0]?.id]);
+  return rdds.flatMap((rdd) => {
+    if (folded.has(rdd.id)) return [];
+    const parentIds = new Set(rdd.parentIds);
+    for (const id of parentIds) {
+      const parent = byId.get(id);
+      if (parent?.operation !== rdd.operation || parent.callSite !== rdd.callSite) continue;
+      if (parent.name !== undefined || parent.storageLevel) continue;
+      folded.add(id);
+      for (const earlier of parent.parentIds) parentIds.add(earlier);
+    }
+    const computed = needed.has(rdd.id);
+    if (computed && !rdd.cached) for (const id of parentIds) needed.add(id);
+    return [{ ...rdd, parentIds: [...parentIds].filter((id) => !folded.has(id)), computed }];
+  });
 }

@@ -1,7 +1,7 @@
 import type { Config } from '../../config/config.js';
 import { monitorSettings } from '../../config/settings/monitor.js';
 import type { EventOf, SparkEvent, TaskInfo } from '../events.js';
-import { Accumulators } from './accumulators.js';
+import { Accumulators, oneShareEach } from './accumulators.js';
 import { Job } from './job.js';
 import { Passes } from './passes.js';
 import { Stage } from './stage.js';
@@ -70,7 +70,7 @@ export class Application {
       case 'unpersist':
         return void this.storage.rdds.delete(event.rddId);
       case 'accumulatorValue':
-        return this.accumulators.record(event.time, event);
+        return this.accumulators.recordValue(event);
       case 'executorAdded':
         return this.addExecutor(event);
       case 'executorRemoved':
@@ -108,6 +108,7 @@ export class Application {
     job.end = event;
     job.status = event.outcome === 'succeeded' ? 'SUCCEEDED' : 'FAILED';
     this.totals[event.outcome]++;
+    this.accumulators.unmerged.clear();
     for (const stageId of job.runs.keys()) {
       const stage = this.stages.get(stageId)?.at(-1);
       if (!stage || stage.finished || this.needed(stageId)) continue;
@@ -161,17 +162,19 @@ export class Application {
   }
 
   private endTask(event: EventOf<'taskEnd'>): void {
+    if (event.accumulators.length > 1) event = { ...event, accumulators: oneShareEach(event.accumulators) };
     const { task, status } = event;
     const values = measure(event);
     const executor = this.executors.get(task.executorId);
     this.tally.end(status, values);
     executor?.tally.end(status, values);
-    for (const share of event.accumulators) this.accumulators.record(event.time, share);
     const stage = this.stage(task.stageId, task.stageAttempt);
-    if (!stage) return;
-    const before = stage.tasks.size;
-    stage.endTask(event, executor ?? { id: task.executorId, host: '' }, values);
-    this.retainedTasks += stage.tasks.size - before;
+    if (stage) {
+      const before = stage.tasks.size;
+      stage.endTask(event, executor ?? { id: task.executorId, host: '' }, values);
+      this.retainedTasks += stage.tasks.size - before;
+    }
+    for (const share of event.accumulators) this.accumulators.recordShare(event.time, share, stage);
   }
 
   /** Older stages give way first. A stage gives a tenth of the limit at a time, so that its rows seldom move. */

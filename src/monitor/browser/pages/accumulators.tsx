@@ -1,5 +1,6 @@
 import type { AccumulatorData, StageAccumulatorData } from '../../rest/accumulators.js';
 import { formatCount } from '../../units.js';
+import { useScope } from '../api.js';
 import { Link, LongText, Nothing, Waiting } from '../parts/basics.js';
 import { Plot } from '../parts/plot.js';
 import { type Column, Pager, Table, usePaged } from '../parts/table.js';
@@ -28,7 +29,9 @@ export function shareColumns(rows: StageAccumulatorData[]): (Column<StageAccumul
 
 export function AccumulatorsPage() {
   const reply = usePaged<AccumulatorData>('/accumulators', PER_PAGE);
+  const { started } = useScope();
   if (!reply.data) return <Waiting for={reply} />;
+  const lastChange = Math.max(...reply.data.map(({ points }) => points.at(-1)?.[0] ?? started));
   return (
     <>
       <h1>Accumulators</h1>
@@ -38,21 +41,21 @@ export function AccumulatorsPage() {
         </p>
       )}
       {reply.data.map((accumulator) => (
-        <Accumulator key={accumulator.id} {...accumulator} />
+        <Accumulator key={accumulator.id} {...accumulator} during={[started, lastChange]} />
       ))}
       <Pager {...reply.paging} length={PER_PAGE} />
     </>
   );
 }
 
-function Accumulator({ name, value, points, stages }: AccumulatorData) {
+function Accumulator({ name, value, points, stages, during }: AccumulatorData & { during: [number, number] }) {
   const numeric = points.length > 0;
   return (
     <section class="accumulator" aria-label={name}>
       <div class="card">
         <h2 class="text">{name}</h2>
         <output class={numeric ? 'figure' : 'text'}>{value}</output>
-        {points.length > 1 && <Plot points={points} label={`${name} over time`} />}
+        {points.length > 1 && <Plot points={points} during={during} label={`${name} over time`} />}
       </div>
       <Table
         label={`${name} by stage`}

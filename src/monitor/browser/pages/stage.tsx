@@ -80,8 +80,16 @@ function Stage({ stage, attempts }: { stage: StageData; attempts: number[] }) {
             rows={accumulators}
             rowKey={({ id }) => id}
             columns={[
-              { title: 'Name', kind: 'wide', cell: ({ name }) => <LongText text={name} /> },
+              {
+                title: 'Name',
+                cell: ({ name }) => (
+                  <div class="share">
+                    <LongText text={name} />
+                  </div>
+                ),
+              },
               ...shareColumns(accumulators),
+              { title: '', kind: 'wide', cell: () => null },
             ]}
           />
         </Section>

@@ -4,7 +4,7 @@ export function StagesPage() {
   return (
     <>
       <h1>Stages</h1>
-      <StageTable path="/stages" />
+      <StageTable path="/stages" described />
     </>
   );
 }

@@ -124,7 +124,7 @@ function RddBox({ rdd, corner }: { rdd: GraphStage['rdds'][number]; corner: stri
   const mark = rdd.cached ? 'cached' : rdd.storageLevel && 'to cache';
   const title = rdd.name ? `${rdd.operation}: ${rdd.name}` : rdd.operation;
   return (
-    <g class={`rdd ${rdd.cached ? 'cached' : ''}`} transform={corner}>
+    <g class={`rdd ${rdd.cached ? 'cached' : ''} ${rdd.computed ? '' : 'spared'}`} transform={corner}>
       <title>{`RDD ${rdd.id}, ${title} at ${rdd.callSite}, ${plural(rdd.numPartitions, 'partition')}`}</title>
       <rect {...RDD} rx="6" />
       <text x="10" y="17">

@@ -7,7 +7,7 @@ export function StageProgress({ stage }: { stage: StageData }) {
   return <Progress done={numCompletedIndices} active={numActiveTasks} failed={numFailedTasks} total={numTasks} />;
 }
 
-export function StageTable({ path }: { path: string }) {
+export function StageTable({ path, described = false }: { path: string; described?: boolean }) {
   const reply = usePaged<StageData>(path);
   const stages = reply.data;
   if (!stages) return <Waiting for={reply} />;
@@ -32,7 +32,7 @@ export function StageTable({ path }: { path: string }) {
           cell: ({ stageId, attemptId, name, description, failureReason }) => (
             <>
               <Link to={['stages', stageId, attemptId]}>{name}</Link>
-              {description && <div class="text faint">{description}</div>}
+              {described && description && <div class="text faint">{description}</div>}
               <div class="error">
                 <LongText text={failureReason} />
               </div>
