@@ -1,14 +1,27 @@
 // What every writable file system must do. Local files run it in `make test`, S3 and HDFS in `make services`.
-import { beforeEach, expect, test } from 'vitest';
+import { SparkContext } from 'firesteel';
+import { beforeEach, expect, onTestFinished, test } from 'vitest';
 import { Config } from '../../src/config/config.js';
 import * as formats from '../../src/io/library.js';
 import { abortSave, commitSave } from '../../src/io/output-directory.js';
 import { fileSystemOf } from '../../src/io/systems/file-system-of.js';
 import { nameOf } from '../../src/io/systems/paths.js';
-import { listDirectory, statFile, writeWholeFile } from '../../src/io/whole-files.js';
+import { listDirectory, removePath, statFile, writeWholeFile } from '../../src/io/whole-files.js';
 import { jobOf, read, save, taskOf, writePart } from './formats.js';
+import { runProgram } from './program.js';
 
 const { TextInput, TextOutput } = formats;
+
+// Kills the process once the first part is published: by a rename, by WebHDFS's RENAME, or by completing an upload.
+const dieInCommit = `
+  const die = () => process.kill(process.pid, 'SIGKILL');
+  const { default: files } = await import('node:fs/promises');
+  const { rename } = files;
+  files.rename = (from, to) => rename(from, to).then(() => /part-\\d+$/.test(to) && die());
+  (await import('node:module')).syncBuiltinESMExports();
+  (await import('node:diagnostics_channel')).subscribe('http.client.response.finish', ({ request }) => {
+    if (/op=RENAME/.test(request.path) || (request.method === 'POST' && /uploadId=/.test(request.path))) die();
+  });`;
 
 export function fileSystemSuite(target) {
   let [conf, config, path, count] = [{}, new Config(), '', 0];
@@ -66,6 +79,31 @@ export function fileSystemSuite(target) {
   test('a save that fails leaves nothing', async () => {
     await expect(save(new TextOutput(path), [['fine'], [new Map()]], conf)).rejects.toThrow(/Map/);
     expect(await statFile(path, config)).toBeUndefined();
+  });
+
+  test('a driver killed in mid-commit leaves an output that is refused, and that the next save clears', async () => {
+    await save(new TextOutput(path), [['old']], conf);
+    const saving = `await sc.range(0, 20, 1, 20).saveAsTextFile(${JSON.stringify(path)}, { overwrite: true })`;
+    expect(await runProgram(dieInCommit + saving, conf)).toMatchObject({ signal: 'SIGKILL' });
+    const parts = (await names()).filter((name) => name.startsWith('part'));
+    expect(parts.length).toBeGreaterThan(0);
+    expect(parts.length).toBeLessThan(20);
+    expect(await names()).not.toContain('_SUCCESS');
+    await expect(lines()).rejects.toThrow(/is incomplete/);
+    await save(new TextOutput(path), [['next']], conf);
+    expect(await names()).toEqual(['_SUCCESS', 'part-00000']);
+  });
+
+  test('executor processes save, read and checkpoint', async () => {
+    const sc = new SparkContext({ master: 'local-cluster[1,2,512]', conf: { ...conf, 'spark.ui.enabled': 'false' } });
+    onTestFinished(() => sc.stop());
+    await sc.range(0, 1000, 1, 3).saveAsTextFile(`${path}/text`, { compression: 'gzip' });
+    sc.setCheckpointDir(`${path}/checkpoints`);
+    const numbers = sc.textFile(`${path}/text`).map(Number);
+    numbers.checkpoint();
+    expect(await numbers.count()).toBe(1000);
+    await removePath(`${path}/text`, config);
+    expect(await numbers.sum()).toBe(499_500);
   });
 
   test('a commit that stops at any step leaves the old output, the new one, or an error', async () => {

@@ -12,6 +12,7 @@ test.each([
   ...['gzip', 'deflate', 'zstd', 'snappy', 'lz4'].map((compression) => ['Text', { compression }, rows]),
   ['Csv', {}, rows],
   ['Json', {}, rows],
+  ['Object', {}, rows],
   ['Sequence', {}, pairs],
   ['Sequence', { compression: 'snappy' }, pairs],
   ['Sequence', { compression: 'lz4', compressionType: 'record' }, pairs],

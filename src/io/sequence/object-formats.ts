@@ -1,7 +1,6 @@
-// An object file is a SequenceFile with no keys. Each value is a CRC-32 and an array of records, as `packValue` packs it.
-import { crc32 } from 'node:zlib';
+// An object file is a SequenceFile with no keys. Each value is an array of records, as `packValue` packs and checksums it.
 import { FormatError, ValueError } from '../../config/errors.js';
-import type { ClassTable } from '../../data/classes.js';
+import { classOf, type ClassTable } from '../../data/classes.js';
 import { packValue, unpackValue } from '../../data/values.js';
 import { codecNamed, compressionRule } from '../codecs/codecs.js';
 import { zstd } from '../codecs/zstd.js';
@@ -21,18 +20,11 @@ function batchWritable(classes: ClassTable): Writable {
   return {
     className: `${CLASS_PREFIX}${VERSION}`,
     read(input) {
-      const checksum = input.readInt();
-      const bytes = input.readBytes(input.end - input.at);
-      if ((crc32(bytes) | 0) !== checksum) throw new FormatError('the checksum is wrong.');
-      const records = unpackValue(bytes, classes);
+      const records = unpackValue(input.readBytes(input.end - input.at), classes);
       if (!Array.isArray(records)) throw new FormatError('there is no array of records.');
       return records;
     },
-    write(records: unknown[], output) {
-      const bytes = packValue(records, classes);
-      output.writeInt(crc32(bytes) | 0);
-      output.writeBytes(bytes);
-    },
+    write: (records: unknown[], output) => output.writeBytes(packValue(records, classes)),
   };
 }
 
@@ -42,7 +34,7 @@ function classesByName(classes: ObjectReadOptions['classes'] = []): ClassTable {
   const prototypes = new Map(given.map(([name, { prototype }]) => [name, prototype]));
   return {
     nameOf(prototype) {
-      const name = Object.hasOwn(prototype, 'constructor') ? prototype.constructor.name : undefined;
+      const name = classOf(prototype)?.name;
       if (!name) return undefined;
       if (!prototypes.has(name)) prototypes.set(name, prototype);
       if (prototypes.get(name) === prototype) return name;

@@ -160,9 +160,8 @@ export class WebHdfsFileSystem implements RemoteFileSystem {
     return [...new Set([...hosts, ...names.map((address) => address.replace(/:\d+$/, ''))])];
   }
 
-  /** Where to send a new file's bytes. A standby answers CREATE too, so another request first finds the active one. */
+  /** Where to send a new file's bytes. */
   private async create(path: string, createparent: boolean): Promise<URL> {
-    await this.stat(path);
     return (await this.askNameNodes('write', path, 'PUT', { op: 'CREATE', overwrite: true, createparent })).dataNode!;
   }
 
