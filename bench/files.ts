@@ -31,7 +31,8 @@ async function writeInputs(sc: SparkContext) {
   await rows.saveAsParquetFile(at('parquet'));
   await rows.map((row) => [row.id, row.note]).saveAsSequenceFile(at('sequence'), { key: 'Long' });
   mkdirSync(at('small'));
-  for (let file = 0; file < fileCount; file++) writeFileSync(at(`small/${file}.txt`), `a line of file ${file}\n`.repeat(20));
+  for (let file = 0; file < fileCount; file++)
+    writeFileSync(at(`small/${file}.txt`), `a line of file ${file}\n`.repeat(20));
 }
 
 function timeSpark(): Map<string, { records: number; seconds: number }> {
@@ -40,8 +41,21 @@ function timeSpark(): Map<string, { records: number; seconds: number }> {
   java('javac', '--release', '17', '-proc:none', '-cp', join(sparkHome(), 'jars/*'), '-d', at('classes'), source);
   java('jar', 'cf', at('readers.jar'), '-C', at('classes'), '.');
   const flags = '--master local[2] --driver-memory 4g --driver-java-options -XX:+UseParallelGC --class Readers';
-  const args = [...flags.split(' '), '-c', 'spark.ui.enabled=false', '-c', 'spark.log.level=ERROR', at('readers.jar'), folder, `${RUNS}`];
-  const output = execFileSync(join(sparkHome(), 'bin/spark-submit'), args, { cwd: folder, env: sparkEnv(), stdio: 'pipe' });
+  const args = [
+    ...flags.split(' '),
+    '-c',
+    'spark.ui.enabled=false',
+    '-c',
+    'spark.log.level=ERROR',
+    at('readers.jar'),
+    folder,
+    `${RUNS}`,
+  ];
+  const output = execFileSync(join(sparkHome(), 'bin/spark-submit'), args, {
+    cwd: folder,
+    env: sparkEnv(),
+    stdio: 'pipe',
+  });
   const results = [...output.toString().matchAll(/^result (\w+) (\d+) (\S+)$/gm)];
   return new Map(results.map(([, name, records, seconds]) => [name, { records: +records, seconds: +seconds }]));
 }
@@ -49,14 +63,23 @@ function timeSpark(): Map<string, { records: number; seconds: number }> {
 /** The peak resident bytes of a process that counts the lines of one gzip file, made of copies of another. */
 function peakBytes(copies: number): number {
   const path = at(`${copies}.gz`);
-  execFileSync('sh', ['-c', 'for _ in $(seq $0); do cat "$1"; done > "$2"', `${copies}`, at('gzip/part-00000.gz'), path]);
+  execFileSync('sh', [
+    '-c',
+    'for _ in $(seq $0); do cat "$1"; done > "$2"',
+    `${copies}`,
+    at('gzip/part-00000.gz'),
+    path,
+  ]);
   const program = `const sc = new (await import('firesteel')).SparkContext({ master: 'local[1]' });
     await sc.textFile(${JSON.stringify(path)}).count();
     console.log(String(process.resourceUsage().maxRSS * 1024));`;
   return Number(execFileSync(process.execPath, ['--input-type=module', '--eval', program], { cwd: root }));
 }
 
-const sc = new SparkContext({ master: 'local[2]', conf: { 'spark.executor.memory': '4g', 'spark.ui.enabled': 'false' } });
+const sc = new SparkContext({
+  master: 'local[2]',
+  conf: { 'spark.executor.memory': '4g', 'spark.ui.enabled': 'false' },
+});
 try {
   await writeInputs(sc);
   const readers = [
@@ -86,7 +109,11 @@ try {
     rows.push([measure, `${best.toFixed(3)} s`, `${theirs.seconds.toFixed(3)} s`, `${value.toFixed(2)}×`]);
     if (atLeast) targets.push({ measure: `${measure}, speed against Spark`, value, atLeast });
   }
-  targets.push({ measure: 'Peak memory for a file ten times as large', value: peakBytes(20) / peakBytes(2), atMost: 1.25 });
+  targets.push({
+    measure: 'Peak memory for a file ten times as large',
+    value: peakBytes(20) / peakBytes(2),
+    atMost: 1.25,
+  });
   console.log(`${table(rows)}\n\n${targetTable(targets)}`);
 } finally {
   await sc.stop();

@@ -16,18 +16,32 @@ afterAll(() => rmSync(folder, { recursive: true }));
 const lines = Array.from({ length: 16_000 }, (_, index) => `${index} é😀 ${(index * 7919) % 10007}`.padEnd(70, '.'));
 const pairs = lines.map((line, index) => [line, index]);
 const pairsFor = (layout) => (layout === 'block' ? pairs : pairs.slice(0, 50));
-const rows = ['plain', 'a, b', 'say "hi"', 'two\nlines', 'back\\slash', 'é😀'].map((note, id) => ({ id: String(id), note }));
+const rows = ['plain', 'a, b', 'say "hi"', 'two\nlines', 'back\\slash', 'é😀'].map((note, id) => ({
+  id: String(id),
+  note,
+}));
 
 // Spark has zstd for Parquet only, unless Hadoop's native library is there. The zstd command stands in for it.
 const shared = codecs.filter(({ name }) => name !== 'zstd');
 const readable = ['none', ...shared.map(({ name }) => name)];
 const writable = readable.filter((name) => name !== 'bzip2');
-const withLayouts = (names) => names.flatMap((name) => [[name, 'block'], [name, 'record']]);
+const withLayouts = (names) =>
+  names.flatMap((name) => [
+    [name, 'block'],
+    [name, 'record'],
+  ]);
 const parquetCodecs = ['none', 'snappy', 'gzip', 'zstd'];
 // Each is a Writable, what we save, and what Spark reads as JSON.
 const writables = [
-  ['Int', -5, -5], ['Long', 2n ** 40n, 2 ** 40], ['Float', 0.5, 0.5], ['Double', 0.1, 0.1], ['Boolean', true, true],
-  ['Byte', -1, -1], ['Short', -300, -300], ['Bytes', Buffer.from([0, 255]), [0, 255]], ['Null', null, null],
+  ['Int', -5, -5],
+  ['Long', 2n ** 40n, 2 ** 40],
+  ['Float', 0.5, 0.5],
+  ['Double', 0.1, 0.1],
+  ['Boolean', true, true],
+  ['Byte', -1, -1],
+  ['Short', -300, -300],
+  ['Bytes', Buffer.from([0, 255]), [0, 255]],
+  ['Null', null, null],
   ['Map', { a: 1.5, b: { c: 2n } }, { a: 1.5, b: { c: 2 } }],
 ];
 let sparkRead;
@@ -43,9 +57,30 @@ beforeAll(async () => {
   for (const [value, saved] of writables) await write('Sequence', `writable-${value}`, [['k', saved]], { value });
   await write('Csv', 'csv', rows);
   await write('Json', 'json', rows, { compression: 'gzip' });
-  const schema = { s: 'string', i: 'int32', l: 'int64', d: 'decimal(9,2)', big: 'decimal(30,1)', at: 'timestamp', day: 'date', list: [{ x: 'double' }], m: new Map([['string', 'boolean']]) };
-  const row = { s: 'é', i: -1, l: 5n, d: '-0.05', big: '-12345678901234567890.5', at: new Date(1500), day: new Date(0), list: [{ x: 1.5 }, null], m: new Map([['k', true]]) };
-  for (const compression of parquetCodecs) await write('Parquet', `parquet-${compression}`, [row, {}], { compression, schema });
+  const schema = {
+    s: 'string',
+    i: 'int32',
+    l: 'int64',
+    d: 'decimal(9,2)',
+    big: 'decimal(30,1)',
+    at: 'timestamp',
+    day: 'date',
+    list: [{ x: 'double' }],
+    m: new Map([['string', 'boolean']]),
+  };
+  const row = {
+    s: 'é',
+    i: -1,
+    l: 5n,
+    d: '-0.05',
+    big: '-12345678901234567890.5',
+    at: new Date(1500),
+    day: new Date(0),
+    list: [{ x: 1.5 }, null],
+    m: new Map([['k', true]]),
+  };
+  for (const compression of parquetCodecs)
+    await write('Parquet', `parquet-${compression}`, [row, {}], { compression, schema });
 
   const classes = Object.fromEntries([['none', null], ...shared.map(({ name, hadoopClass }) => [name, hadoopClass])]);
   writeFileSync(`${folder}/given.json`, JSON.stringify({ lines, rows, codecs: classes }));
@@ -73,18 +108,36 @@ describe('Spark reads our', () => {
   test.each(withLayouts(writable))('SequenceFile with %s by %s', (codec, layout) => {
     expect(sorted(sparkRead[`sequence-${codec}-${layout}`])).toBe(sorted(pairsFor(layout)));
   });
-  test.each(writables)('%s Writable', (type, _, value) => expect(sparkRead[`writable-${type}`]).toEqual([['k', value]]));
+  test.each(writables)('%s Writable', (type, _, value) =>
+    expect(sparkRead[`writable-${type}`]).toEqual([['k', value]]),
+  );
   test.each(['csv', 'json'])('%s', (kind) => expect(sparkRead[kind]).toEqual(rows));
   test.each(parquetCodecs)('Parquet with %s', (codec) => {
-    const row = { s: 'é', i: -1, l: 5, d: '-0.05', big: '-12345678901234567890.5', at: '1970-01-01 00:00:01.500000', day: '1970-01-01', list: [{ x: 1.5 }, null], m: { k: true } };
-    expect(sparkRead[`parquet-${codec}`]).toEqual([row, Object.fromEntries(Object.keys(row).map((name) => [name, null]))]);
+    const row = {
+      s: 'é',
+      i: -1,
+      l: 5,
+      d: '-0.05',
+      big: '-12345678901234567890.5',
+      at: '1970-01-01 00:00:01.500000',
+      day: '1970-01-01',
+      list: [{ x: 1.5 }, null],
+      m: { k: true },
+    };
+    expect(sparkRead[`parquet-${codec}`]).toEqual([
+      row,
+      Object.fromEntries(Object.keys(row).map((name) => [name, null])),
+    ]);
   });
 });
 
 describe("we read Spark's", () => {
-  const theirs = (format, name, options = {}) => read(new formats[`${format}Input`](`${folder}/theirs/${name}`, options), { partitions: 5 });
+  const theirs = (format, name, options = {}) =>
+    read(new formats[`${format}Input`](`${folder}/theirs/${name}`, options), { partitions: 5 });
 
-  test.each(readable)('text with %s', async (codec) => expect((await theirs('Text', `text-${codec}`)).join()).toBe(lines.join()));
+  test.each(readable)('text with %s', async (codec) =>
+    expect((await theirs('Text', `text-${codec}`)).join()).toBe(lines.join()),
+  );
   test.each(withLayouts(readable))('SequenceFile with %s by %s', async (codec, layout) => {
     expect((await theirs('Sequence', `sequence-${codec}-${layout}`)).join()).toBe(pairsFor(layout).join());
   });
@@ -96,9 +149,17 @@ describe("we read Spark's", () => {
   test('JSON', async () => expect(await theirs('Json', 'json')).toEqual(rows));
   test.each([...parquetCodecs, 'lz4', 'lz4_raw', 'v2', 'legacy'])('Parquet: %s', async (kind) => {
     const expected = Array.from({ length: 3000 }, (_, id) => ({
-      id, i: id, s: id % 3 ? `é${id % 5}` : null, f: id / 4, d5: '-12.34', d38: '1234567890123456789012345678.0123456789',
-      at: new Date(-1), day: new Date('2024-02-29'), b: Buffer.from([0, 255]),
-      nested: [{ k: id, tags: id % 2 ? ['t', null] : [] }, null], m: new Map([[1, 'one']]),
+      id,
+      i: id,
+      s: id % 3 ? `é${id % 5}` : null,
+      f: id / 4,
+      d5: '-12.34',
+      d38: '1234567890123456789012345678.0123456789',
+      at: new Date(-1),
+      day: new Date('2024-02-29'),
+      b: Buffer.from([0, 255]),
+      nested: [{ k: id, tags: id % 2 ? ['t', null] : [] }, null],
+      m: new Map([[1, 'one']]),
     }));
     const actual = await theirs('Parquet', `parquet-${kind}`);
     expect(actual).toHaveLength(expected.length);

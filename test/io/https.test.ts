@@ -18,8 +18,12 @@ let certificatePath, identity;
 
 beforeEach(() => {
   const folder = scratch();
-  const flags = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -keyout key -out cert -subj /CN=test';
-  execFileSync(needCommand('openssl'), [...flags.split(' '), '-addext', 'subjectAltName=IP:127.0.0.1'], { cwd: folder, stdio: 'pipe' });
+  const flags =
+    'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -keyout key -out cert -subj /CN=test';
+  execFileSync(needCommand('openssl'), [...flags.split(' '), '-addext', 'subjectAltName=IP:127.0.0.1'], {
+    cwd: folder,
+    stdio: 'pipe',
+  });
   certificatePath = join(folder, 'cert');
   identity = { key: readFileSync(join(folder, 'key')), cert: readFileSync(certificatePath) };
   https.globalAgent.options.ca = identity.cert;
@@ -36,7 +40,11 @@ async function serve(handle) {
 function ranged(request, response, { etag = '"1"', most = Infinity } = {}) {
   const [start, last] = request.headers.range.match(/\d+/g).map(Number);
   const body = content.subarray(start, last + 1);
-  response.writeHead(206, { etag, 'content-range': `bytes ${start}-${last}/${content.length}`, 'content-length': body.length });
+  response.writeHead(206, {
+    etag,
+    'content-range': `bytes ${start}-${last}/${content.length}`,
+    'content-length': body.length,
+  });
   if (body.length > most) response.write(body.subarray(0, most), () => response.destroy());
   else response.end(body);
 }
@@ -51,31 +59,41 @@ test('a job reads ranges behind a redirect, and a stream of unknown length', asy
     const lines = sc.textFile('${url}' + path, 3);
     console.log(await lines.getNumPartitions(), (await lines.collect()).filter((line, at) => line === 'line ' + at).length);
   }`;
-  expect(await runProgram(program, {}, { NODE_EXTRA_CA_CERTS: certificatePath })).toMatchObject({ stdout: '3 50000\n1 50000\n' });
+  expect(await runProgram(program, {}, { NODE_EXTRA_CA_CERTS: certificatePath })).toMatchObject({
+    stdout: '3 50000\n1 50000\n',
+  });
 });
 
 test('passing failures are tried again, and a broken read resumes', async () => {
   let requests = 0;
-  const url = await serve((request, response) => (++requests % 3 ? ranged(request, response, { most: 200_000 }) : response.writeHead(503).end()));
+  const url = await serve((request, response) =>
+    ++requests % 3 ? ranged(request, response, { most: 200_000 }) : response.writeHead(503).end(),
+  );
   expect((await readWholeFile(`${url}/data`, config)).equals(content)).toBe(true);
   expect(requests).toBeGreaterThan(4);
 });
 
 test('a file that changes between two responses is an error', async () => {
   let requests = 0;
-  const url = await serve((request, response) => ranged(request, response, { most: 1000, etag: `"${++requests > 2}"` }));
+  const url = await serve((request, response) =>
+    ranged(request, response, { most: 1000, etag: `"${++requests > 2}"` }),
+  );
   await expect(readWholeFile(`${url}/data`, config)).rejects.toThrow(/data changed/);
 });
 
 test('errors name the URL, but not its secrets', async () => {
   const url = await serve((request, response) => {
-    if (!request.url.startsWith('/silent')) response.writeHead(Number(request.url.slice(1, 4)), { location: 'http://127.0.0.1:1/' }).end();
+    if (!request.url.startsWith('/silent'))
+      response.writeHead(Number(request.url.slice(1, 4)), { location: 'http://127.0.0.1:1/' }).end();
   });
-  const failure = (path, job = jobOf()) => new TextInput(`${url}/${path}?signature=secret`).splits(job).catch((error) => error.message);
+  const failure = (path, job = jobOf()) =>
+    new TextInput(`${url}/${path}?signature=secret`).splits(job).catch((error) => error.message);
   expect(await failure('404')).toBe(`No file matches ${url}/404.`);
   expect(await failure('403')).toBe(`Cannot read ${url}/403: the server answered 403 Forbidden`);
   expect(await failure('302')).toMatch(/redirects to a URL that is not https/);
-  expect(await failure('silent', jobOf(1, { 'spark.files.io.maxRetries': '0', 'spark.files.io.timeout': '50ms' }))).toMatch(/silent for 50 ms/);
+  expect(
+    await failure('silent', jobOf(1, { 'spark.files.io.maxRetries': '0', 'spark.files.io.timeout': '50ms' })),
+  ).toMatch(/silent for 50 ms/);
   await expect(save(new TextOutput(`${url}/404`), [[]])).rejects.toThrow(/can only be read/);
   https.globalAgent.options.ca = undefined;
   expect(await failure('403')).toMatch(/self-signed certificate/);

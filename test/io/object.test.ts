@@ -9,7 +9,20 @@ class Point {
 }
 
 // The fixture holds these, as version 1 wrote them. It must never be written again.
-const values = [undefined, null, -0, NaN, 2n ** 70n, 'é\ud800', new Date(5), /a/gi, Buffer.from([1]), new Float64Array([0.5]), new Map([[{ a: 1 }, new Set([1])]]), ['key', { nested: [new Point(1)] }]];
+const values = [
+  undefined,
+  null,
+  -0,
+  NaN,
+  2n ** 70n,
+  'é\ud800',
+  new Date(5),
+  /a/gi,
+  Buffer.from([1]),
+  new Float64Array([0.5]),
+  new Map([[{ a: 1 }, new Set([1])]]),
+  ['key', { nested: [new Point(1)] }],
+];
 const version1 = join(import.meta.dirname, 'fixtures/objects-v1');
 
 test('a file of version 1 stays readable', async () => {
@@ -23,9 +36,13 @@ test.each(['none', 'zstd'])('values round-trip with %s, in any splits', async (c
 });
 
 test('classes come from the reader, by name', async () => {
-  await expect(read(new ObjectInput(version1, { onError: 'skip' }))).rejects.toThrow(/objects-v1: .*classes: \[Point\]/);
+  await expect(read(new ObjectInput(version1, { onError: 'skip' }))).rejects.toThrow(
+    /objects-v1: .*classes: \[Point\]/,
+  );
   class Renamed {}
-  expect((await read(new ObjectInput(version1, { classes: { Point: Renamed } }))).at(-1)[1].nested[0]).toBeInstanceOf(Renamed);
+  expect((await read(new ObjectInput(version1, { classes: { Point: Renamed } }))).at(-1)[1].nested[0]).toBeInstanceOf(
+    Renamed,
+  );
   const twins = [new Point(1), new (class Point {})()];
   await expect(save(new ObjectOutput(newPath()), [twins])).rejects.toThrow(/Two classes are named Point/);
 });

@@ -14,7 +14,7 @@ import { startsInQuotes } from './quote-state.js';
 type Row = Record<string, string>;
 
 /** One object of strings for each row of CSV files. */
-export class CsvInput extends FileInput<Row, CsvReadOptions> {
+export class CsvInput<T = Row> extends FileInput<T, CsvReadOptions> {
   constructor(path: string, options: CsvReadOptions = {}) {
     super(path, options, {
       encoding: encodingRule,
@@ -33,7 +33,11 @@ export class CsvInput extends FileInput<Row, CsvReadOptions> {
     return super.canSplit(file) && this.options.escape !== '\\';
   }
 
-  protected *readPiece(reading: Reading): Generator<Row[]> {
+  protected readPiece(reading: Reading): Iterable<T[]> {
+    return this.readRows(reading) as Iterable<T[]>;
+  }
+
+  private *readRows(reading: Reading): Generator<Row[]> {
     const piece = new TextPiece(reading, this.options.encoding);
     const top = piece.isSplit
       ? new TextPiece(peekAt(reading), this.options.encoding).blocks(0, Infinity)
