@@ -50,7 +50,7 @@ export function stageData(stage: Stage, { details, taskStatuses, quantiles, now 
     shuffleWriteTime: 0,
     shuffleWriteRecords: sum('shuffleWriteRecords'),
     name: info.name,
-    description: stage.description,
+    description: stage.submitted === undefined ? undefined : stage.description,
     details: info.rdds
       .slice(0, 20)
       .map(({ operation, callSite }) => `${operation} at ${callSite}`)
