@@ -1,10 +1,10 @@
-import { promisify } from 'node:util';
 import type { Class } from '../data/classes.js';
 import { damaged, ValueReader } from '../data/values-reader.js';
 import { compileCached, type Compiled } from './compile.js';
 import { ModuleTool, restoreTool, type ToolKind } from './module-tools.js';
 import { exportAt } from './modules.js';
 import { CaptureTag, type Payload } from './payload.js';
+import { makers, type Recipe } from './remade.js';
 import { RestoredClass } from './restored-class.js';
 
 export type ResolveHandle = (handle: unknown) => unknown;
@@ -57,8 +57,10 @@ export class CaptureReader extends ValueReader {
         const fn = Reflect.apply(Function.prototype.bind, target, bound) as object;
         return this.add(fn, () => this.defineProperties(fn));
       }
-      case CaptureTag.promisified:
-        return this.add(promisify(this.read() as () => void));
+      case CaptureTag.remade: {
+        const [maker, ...args] = this.readList() as Recipe;
+        return this.add(Reflect.apply(makers[maker], undefined, args));
+      }
       case CaptureTag.export: {
         const [index, path] = [this.number(), this.string()];
         const { exports, modules, payload } = this.prepared;

@@ -1,5 +1,6 @@
 import { type Class, classOf, isNative, privateAccessOf, sourceOf } from '../data/classes.js';
 import type { ClassSource } from './class-source.js';
+import { valueIn } from './inspector.js';
 import type { Code } from './payload.js';
 import { hasClassName } from './program-classes.js';
 import type { Subject, Survey } from './survey.js';
@@ -7,13 +8,15 @@ import type { Subject, Survey } from './survey.js';
 type Key = string | symbol;
 
 /** Whether a function's identity must last: it is a class, or a constructor in the old style. */
-export function isClass({ fn, source }: Subject): boolean {
+export function isClass({ fn, source, script }: Subject): boolean {
   if (source.class || hasClassName(fn)) return true;
   const prototype: unknown = Object.getOwnPropertyDescriptor(fn, 'prototype')?.value;
   if (Object(prototype) !== prototype || classOf(prototype as object) !== fn) return false;
   return (
     Reflect.ownKeys(prototype as object).length > 1 ||
-    (source.usesOwnThis && /\bthis\.[\w$]+\s*=[^=]|\.(call|apply)\(this\b/.test(source.text))
+    (script.origin !== 'package' &&
+      source.usesOwnThis &&
+      /\bthis\.[\w$]+\s*=[^=]|\.(call|apply)\(this\b/.test(source.text))
   );
 }
 
@@ -59,7 +62,9 @@ export function enclosingClass(subject: Subject, receivers: unknown[], survey: S
       if (encloses(owner) && isAround(survey.subjectOf(owner), subject)) return owner;
     }
   }
-  for (const value of subject.scopes.flatMap(({ object }) => Object.values(object))) {
+  for (const value of subject.scopes.flatMap((scope) =>
+    Object.keys(scope.object).map((name) => valueIn(scope, name)),
+  )) {
     if (encloses(value) && isAround(survey.subjectOf(value), subject)) found.add(value);
   }
   return found.size === 1 ? [...found][0] : undefined;

@@ -7,6 +7,17 @@ export interface Scope {
   object: Record<string, unknown>;
 }
 
+/** Node 22 and later throw on reading a variable in its dead zone. Node 20 gives undefined. */
+export const UNINITIALIZED = Symbol('uninitialized');
+
+export function valueIn({ object }: Scope, name: string): unknown {
+  try {
+    return object[name];
+  } catch {
+    return UNINITIALIZED;
+  }
+}
+
 /** What V8 knows of a function and JavaScript does not show. */
 export interface Internals {
   /** Innermost first. */

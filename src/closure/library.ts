@@ -71,6 +71,7 @@ export function searchExports(value: object, file?: string): ExportName | undefi
   indexLoadedModules();
   const home = file === undefined ? undefined : packageOf(file)?.folder;
   if (home) {
+    if (indexed.has(`searched ${file}`)) return names.get(value);
     const inPackage = (file: string) => packageOf(file)?.folder === home;
     for (const name of Object.keys(require.cache).filter(inPackage)) {
       if (names.has(value)) break;
@@ -83,6 +84,7 @@ export function searchExports(value: object, file?: string): ExportName | undefi
       if (!names.has(value))
         once({ kind: 'esm', name }, (module) => index(namespaceOf(name), module, [], 2, true), 'deep');
     }
+    if (!names.has(value)) indexed.add(`searched ${file}`);
   } else if (!names.has(value)) {
     const name: unknown = Object.getOwnPropertyDescriptor(value, 'name')?.value;
     if (typeof name === 'string' && !isProgramGlobal(name) && Reflect.get(globalThis, name) === value) {
@@ -123,7 +125,7 @@ function once(module: ModuleName, work: (module: ModuleName) => void, pass = '')
 
 function index(value: unknown, module: ModuleName, path: string[], depth: number, runGetters: boolean): void {
   // Arrays are data: `process.argv` must be the driver's.
-  if (!isObject(value) || Array.isArray(value) || ArrayBuffer.isView(value)) return;
+  if (!isObject(value) || (Array.isArray(value) && value !== Array.prototype) || ArrayBuffer.isView(value)) return;
   if (!names.has(value)) names.set(value, { module, path });
   if (types.isProxy(value)) return;
   const custom: unknown =

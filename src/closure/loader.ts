@@ -19,7 +19,7 @@ import {
   transformModule,
 } from './module-transform.js';
 import { importPackage, isLocal, requirePackage } from './modules.js';
-import { findFile, isFile, ownFile } from './resolve.js';
+import { findFile, isFile, localFile, ownFile } from './resolve.js';
 import { addScript, Script } from './scripts.js';
 import { mapFrames, type Mapper } from './stack.js';
 import { readCached, writeCached } from './transform-cache.js';
@@ -85,7 +85,7 @@ export function importNow(file: string): Namespace {
 
 function resolveOwn(specifier: string, from: string): string | undefined {
   const file = ownFile(specifier, from);
-  if (!file && isLocal(specifier)) throw notFound(specifier, from);
+  if (!file && isLocal(specifier) && !localFile(specifier, from)) throw notFound(specifier, from);
   return file?.endsWith('.node') ? undefined : file;
 }
 
@@ -102,7 +102,7 @@ async function importLibrary(specifier: string, from: string): Promise<Namespace
       ? notFound(specifier, from, error)
       : error;
   })) as Namespace;
-  if (/^firesteel(\/|$)/.test(specifier)) return namespace;
+  if (/^firesteel(\/|$)/.test(specifier) || isLocal(specifier)) return namespace;
   const module = { kind: 'import', name: specifier, from } as const;
   for (const [key, value] of Object.entries(namespace)) noteImport(value, { module, path: [key] });
   return namespace;

@@ -6,8 +6,8 @@ import type { FreeName } from './function-source.js';
 import { importNow, namespaceOver } from './loader.js';
 import { ModuleTool, type ToolKind } from './module-tools.js';
 import { IMPORT_META_VARIABLE, IMPORT_VARIABLE } from './module-transform.js';
-import { namespaceOf } from './modules.js';
-import { ownFile } from './resolve.js';
+import { isLocal, namespaceOf } from './modules.js';
+import { localFile, ownFile } from './resolve.js';
 import { loadedModules, originOf } from './scripts.js';
 import type { Subject } from './survey.js';
 
@@ -31,7 +31,7 @@ export function toolFor({ script }: Subject, free: FreeName, value: unknown): Mo
     // Vite rewrites a specifier to a path from the project's root, or to /@fs and an absolute one.
     const path = specifier.replace(/^\/@fs\//, '/').replace(/\?v=\w+$/, '');
     const fromRoot = path.startsWith('/') && !existsSync(path) ? join(process.cwd(), path) : path;
-    const file = ownFile(fromRoot, resolve(script.file));
+    const file = (isLocal(fromRoot) ? localFile : ownFile)(fromRoot, resolve(script.file));
     if (!file) continue;
     tool.modules.set(specifier, kind === 'require' ? (value as NodeJS.Require)(specifier) : importOwn(file, free.name));
   }
@@ -44,7 +44,6 @@ interface VitestState {
 
 /** The instance that the program's loader has or would make. A capture cannot wait, so it is loaded synchronously. */
 function importOwn(file: string, through: string): unknown {
-  if (through === IMPORT_VARIABLE) return importNow(file);
   if (through !== 'import' && originOf(file) === 'program') {
     const vitest = Reflect.get(globalThis, '__vitest_worker__') as VitestState | undefined;
     return vitest?.evaluatedModules?.getModuleById(file)?.exports ?? importNow(file);

@@ -45,7 +45,8 @@ export const CaptureTag = {
   prototype: Tag.extension + 2,
   member: Tag.extension + 3,
   bound: Tag.extension + 4,
-  promisified: Tag.extension + 5,
+  /** Something of Node's that is made again by a call, such as a TextDecoder. */
+  remade: Tag.extension + 5,
   export: Tag.extension + 6,
   handle: Tag.extension + 7,
   /** A variable that is assigned to, or that a class uses. Its users share it as `{ value }`. */

@@ -50,9 +50,11 @@ function scriptOfClass(owner: Class): Script | undefined {
 
 const verdicts = new WeakMap<object, boolean>();
 
-/** Whether no class in the chain is one of Node's, whose instances hold sockets, timers and other hidden state. */
+/** False for built-in iterators and for Node's classes, whose instances hold sockets, timers and other hidden state. */
 export function isRebuildable(prototype: object | null): boolean {
   if (prototype === null || builtInPrototypes.includes(prototype)) return true;
+  const next: unknown = Object.getOwnPropertyDescriptor(prototype, 'next')?.value;
+  if (typeof next === 'function' && isNative(next)) return false;
   if (!verdicts.has(prototype)) {
     const owner = classOf(prototype);
     const origin = !owner || names.has(owner) || registeredName(owner) ? 'program' : scriptOfClass(owner)?.origin;
@@ -81,7 +83,9 @@ function prototypeOf(name: string): object {
   const prototype = classes.get(name)?.prototype ?? libraryPrototypes.get(name);
   if (prototype) return prototype;
   if (!name.startsWith('{')) {
-    throw new ValueError(`A record is an instance of ${name}, a class that no function or data of this job refers to.`);
+    throw new ValueError(
+      `A record is an instance of ${name}, a class that no function or data of this job refers to. Mention the class in one of its functions.`,
+    );
   }
   const { module, path } = JSON.parse(name) as ExportName;
   const owner = exportAt(requireModule(module), path, module) as Class;

@@ -3,6 +3,7 @@ import { createRequire, isBuiltin } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { isInstalled, isLocal } from './modules.js';
+import { originOf } from './scripts.js';
 
 const extensions = ['.ts', '.tsx', '.mts', '.cts', '.js', '.mjs', '.cjs', '.jsx', '.json'];
 
@@ -26,10 +27,16 @@ export function isFile(path: string): boolean {
   }
 }
 
+export function localFile(specifier: string, from: string): string | undefined {
+  return findFile(specifier.startsWith('file:') ? fileURLToPath(specifier) : resolve(dirname(from), specifier));
+}
+
 /** The file of the program's own that a specifier means. Undefined for a library, or if there is no such file. */
 export function ownFile(specifier: string, from: string): string | undefined {
-  if (specifier.startsWith('file:')) return findFile(fileURLToPath(specifier));
-  if (isLocal(specifier)) return findFile(resolve(dirname(from), specifier));
+  if (isLocal(specifier)) {
+    const file = localFile(specifier, from);
+    return file && (originOf(file) === 'program' || /\.[cm]?tsx?$/.test(file)) ? file : undefined;
+  }
   if (isBuiltin(specifier) || /^firesteel(\/|$)/.test(specifier) || isInstalled(specifier, from)) return undefined;
   try {
     // A workspace package, or one of the `imports` in package.json.

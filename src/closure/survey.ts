@@ -12,7 +12,7 @@ import {
 } from './declarations.js';
 import { type FunctionSource, readFunction } from './function-source.js';
 import { isProgramGlobal } from './globals.js';
-import { type Internals, internalsOf, type Scope } from './inspector.js';
+import { type Internals, internalsOf, type Scope, UNINITIALIZED, valueIn } from './inspector.js';
 import { INSTANCE_PREFIX, THIS_VARIABLE } from './instrument.js';
 import { type ExportName, exportName, importName, indexLoadedModules, noteImport } from './library.js';
 import { isInstalled, isLocal } from './modules.js';
@@ -104,7 +104,7 @@ export class Survey {
       return depthOf(object) < 0 ? this.lookUpGlobal(subject, key.join('.')) : undefined;
     }
     const depth = depthOf(name);
-    const value = scopes[depth]?.object[name];
+    const value = scopes[depth] && valueIn(scopes[depth], name);
     // The name of a function expression is its own, but that of a declaration is a variable that can be assigned.
     if (name === subject.source.selfName && (depth < 0 || (value !== fn && !isFunctionDeclaration(subject))))
       return fixed(fn);
@@ -157,7 +157,7 @@ export class Survey {
 function looksSame(a: Binding, b: Binding): boolean {
   const alike = (x: Scope, y: Scope) => {
     const keys = Object.keys(x.object);
-    const sameValue = (key: string) => key in y.object && Object.is(x.object[key], y.object[key]);
+    const sameValue = (key: string) => key in y.object && Object.is(valueIn(x, key), valueIn(y, key));
     return x.description === y.description && keys.length === Object.keys(y.object).length && keys.every(sameValue);
   };
   if (a.scopes.length !== b.scopes.length || !a.scopes.every((scope, i) => alike(scope, b.scopes[i]))) return false;
@@ -175,11 +175,8 @@ export function isSurelyShared(binding: Binding): boolean {
   if (declared.length < variables.length) return variables.every(({ user }) => user.offset >= 0);
   const [{ user, variable }] = declared;
   if (declared.some((other) => other.variable !== variable)) return false;
-  const { object } = binding.scopes[0];
-  return (
-    isEnteredOnce(user.script, variable!.scope) ||
-    witnessesOf(variable!.scope).some((name) => object[name] !== undefined)
-  );
+  const isSet = (name: string) => ![undefined, UNINITIALIZED].includes(valueIn(binding.scopes[0], name) as never);
+  return isEnteredOnce(user.script, variable!.scope) || witnessesOf(variable!.scope).some(isSet);
 }
 
 /** Whether a variable that a native ES module imports, or a key of such a namespace, is `target` by another name. */

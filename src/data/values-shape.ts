@@ -67,5 +67,6 @@ export function extraKeys(value: object, kind: number): (string | symbol)[] {
 export function describeInstance(prototype: object): string {
   const tag: unknown = Object.getOwnPropertyDescriptor(prototype, Symbol.toStringTag)?.value;
   const name = typeof tag === 'string' ? tag : classOf(prototype)?.name;
+  if (!name && 'next' in prototype) return 'an iterator';
   return name ? `${/^[AEIO]/i.test(name) ? 'an' : 'a'} ${name}` : 'an object with a prototype of its own';
 }

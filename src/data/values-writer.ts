@@ -29,7 +29,7 @@ export abstract class ValueWriter {
   private readonly shapes: Shape = {};
   private shapeCount = 0;
   private holder = -1;
-  private step: Step = noStep;
+  protected step: Step = noStep;
 
   /** Throws, for the value at `path()`. */
   protected abstract refuse(what: string, why?: string): never;
