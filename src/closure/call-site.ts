@@ -32,7 +32,7 @@ export function frames(limit: number): Frame[] {
 
 /** 'job.ts:12': the nearest caller outside Firesteel. */
 export function callSite(): string {
-  const isCaller = ({ file }: Frame) => file !== '' && !['firesteel', 'node'].includes(originOf(file));
+  const isCaller = ({ file }: Frame): boolean => file !== '' && !['firesteel', 'node'].includes(originOf(file));
   const frame = frames(8).find(isCaller) ?? frames(64).find(isCaller);
   if (!frame) return '<unknown>';
   const { file, line, column } = frame;

@@ -57,7 +57,7 @@ export class CaptureWriter extends ObjectWriter {
     const self = source.free.some(({ name }) => name === 'this')
       ? this.survey.bindingOf(subject, 'this')
       : { value: this.receivers.get(fn) };
-    const place = () => `the function at ${whereIs(subject)}`;
+    const place = (): string => `the function at ${whereIs(subject)}`;
     if (!self)
       this.refuse(
         `${place()}, an arrow that uses \`this\``,

@@ -25,7 +25,7 @@ function functionsAt(holder: object, key: Key): unknown[] {
   return get || set ? [get, set].filter(Boolean) : [value];
 }
 
-const hasText = (value: unknown, text?: string) => typeof value === 'function' && sourceOf(value) === text;
+const hasText = (value: unknown, text?: string): boolean => typeof value === 'function' && sourceOf(value) === text;
 
 /** The key under which a class or its prototype has the method with this text. */
 export function keyOfMethod(holder: object, text: string): Key | undefined {
@@ -76,7 +76,7 @@ function isAround(outer: Subject, inner: Subject): boolean {
 
 /** Whether code may run a method of a class that it never names: it has the method's name, or need not. */
 export function mayCallMethodOf(owner: Class, codes: Code[]): boolean {
-  const isCalled = (key: Key) =>
+  const isCalled = (key: Key): boolean =>
     typeof key === 'symbol' || /^(toString|toJSON|valueOf)$/.test(key) || codes.some(({ text }) => text.includes(key));
   return codes.length > 0 && Reflect.ownKeys(owner.prototype).some(isCalled);
 }

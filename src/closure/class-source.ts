@@ -27,7 +27,7 @@ export function readClass(node: ClassNode, text: string): ClassSource {
     hasStaticPrivateFields: false,
     edits: node.superClass ? [replace(node.superClass, ` ${CLASS_ARGUMENT}.parent`)] : [],
   };
-  const textOf = ({ start, end }: Node) => text.slice(start, end);
+  const textOf = ({ start, end }: Node): string => text.slice(start, end);
   for (const member of node.body.body) {
     if (member.type === 'StaticBlock') {
       source.edits.push(replace(member, ';'));

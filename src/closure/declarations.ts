@@ -1,7 +1,8 @@
 // Questions that only a function's whole file can answer. They are rare, so a file is parsed on first need.
 import { dirname, resolve } from 'node:path';
 import { frames } from './call-site.js';
-import { loadedModules, type Script } from './scripts.js';
+import type { Script } from './script.js';
+import { loadedModules } from './scripts.js';
 import { fixedKey, isFunction, type LexicalScope, type Node, parse, type Syntax, type Variable } from './syntax.js';
 
 /** A function's place: the offset is -1 if it is not known. */
@@ -25,7 +26,7 @@ function syntaxOf(script: Script): Syntax | undefined {
 
 /** The innermost scope around an offset, apart from those that begin there. */
 function scopeAt({ script, offset }: Place): LexicalScope | undefined {
-  const around = ({ block }: LexicalScope) =>
+  const around = ({ block }: LexicalScope): boolean =>
     block.type === 'Program' || (block.range![0] < offset && offset < block.range![1]);
   return offset < 0 ? undefined : syntaxOf(script)?.scopes.findLast(around);
 }
@@ -126,7 +127,7 @@ function followExport(
   name: string,
   seen: Set<Script>,
 ): ReturnType<typeof followImport> {
-  const stem = (file: string) => file.replace(/(\/index)?(\.[cm]?[jt]sx?)?$/, '');
+  const stem = (file: string): string => file.replace(/(\/index)?(\.[cm]?[jt]sx?)?$/, '');
   const wanted = stem(resolve(dirname(from.file), specifier));
   const script = loadedModules().find((module) => stem(module.file) === wanted);
   if (!script || seen.has(script)) return undefined;

@@ -19,7 +19,7 @@ export function applyEdits(source: string, edits: Edit[]): { text: string; shift
   const shifts: Shifts = { before: [0], after: [0] };
   let text = '';
   let done = 0;
-  const isInsertion = (edit: Edit) => Number(edit.start === edit.end);
+  const isInsertion = (edit: Edit): number => Number(edit.start === edit.end);
   for (const edit of edits.toSorted((a, b) => a.start - b.start || isInsertion(b) - isInsertion(a) || b.end - a.end)) {
     if (edit.start < done) continue;
     text += source.slice(done, edit.start) + edit.text;

@@ -105,7 +105,8 @@ function describe(text: string, syntax: Syntax): FunctionSource {
 
 function findFreeNames(source: FunctionSource, root: Node, { program, parents, scopes }: Syntax): void {
   const wrapper = program.body[0];
-  const isKept = (node: Node) => !source.edits.some((edit) => edit.start <= node.start && node.end <= edit.end);
+  const isKept = (node: Node): boolean =>
+    !source.edits.some((edit) => edit.start <= node.start && node.end <= edit.end);
   const note = (name: string, node: Node, written = false): void => {
     let free = source.free.find((free) => free.name === name);
     if (!free) source.free.push((free = { name, written: false, uses: [], places: [], specifiers: [] }));
@@ -161,7 +162,7 @@ function findFreeNames(source: FunctionSource, root: Node, { program, parents, s
 }
 
 function isDeclared(name: Node & { name: string }, parents: Map<Node, Node>): boolean {
-  const declares = (member: Node) =>
+  const declares = (member: Node): boolean =>
     'key' in member && member.key.type === name.type && (member.key as Identifier).name === name.name;
   for (let at = parents.get(name); at; at = parents.get(at)) {
     if (at.type === 'ClassBody' && at.body.some(declares)) return true;

@@ -6,7 +6,7 @@ export const languageGlobals: string[] =
 /** Node's own globals are not enumerable, but for these. */
 const enumerableInNode = new Set(
   `global queueMicrotask structuredClone setImmediate clearImmediate setInterval clearInterval setTimeout clearTimeout
-  atob btoa performance fetch crypto navigator localStorage sessionStorage`.split(/\s+/),
+  atob btoa performance fetch crypto navigator localStorage sessionStorage gc`.split(/\s+/),
 );
 
 /** Whether the program, and not Node, defined this global. */

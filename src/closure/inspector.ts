@@ -65,7 +65,8 @@ export function internalsOf(fn: object): Internals {
       objectId,
       ownProperties: true,
     });
-    const slot = (name: string) => internalProperties.find((property) => property.name === `[[${name}]]`)?.value;
+    const slot = (name: string): Runtime.RemoteObject | undefined =>
+      internalProperties.find((property) => property.name === `[[${name}]]`)?.value;
     const wanted = ['Scopes', 'TargetFunction', 'BoundThis', 'BoundArgs'].map((name) => {
       const { objectId, value, unserializableValue } = slot(name) ?? {};
       return objectId ? { objectId } : { value, unserializableValue };
@@ -93,7 +94,7 @@ export type LoadedScript = Debugger.ScriptParsedEventDataType;
 /** Shows every script of this thread to `visit`. The first call takes tens of milliseconds, later ones a few. */
 export function visitScripts(visit: (script: LoadedScript, readSource: () => string) => void): void {
   const scripts: LoadedScript[] = [];
-  const note = ({ params }: { params: LoadedScript }) => scripts.push(params);
+  const note = ({ params }: { params: LoadedScript }): number => scripts.push(params);
   connected().on('Debugger.scriptParsed', note);
   try {
     post('Debugger.enable');

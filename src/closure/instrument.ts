@@ -46,7 +46,7 @@ function prepend(block: Node, statement: string): Wrap {
   return at(body[0]?.start ?? block.end - 1, statement);
 }
 
-const isAnonymous = (node: Node) => (isFunction(node) || node.type === 'ClassExpression') && !node.id;
+const isAnonymous = (node: Node): boolean => (isFunction(node) || node.type === 'ClassExpression') && !node.id;
 
 function thisReaders({ parents }: Syntax): Wrap[] {
   const places = new Map<Node, Wrap>();
@@ -75,12 +75,12 @@ function thisReaders({ parents }: Syntax): Wrap[] {
 
 function scopeMarkers({ scopes }: Syntax): Wrap[] {
   const variables = scopes.flatMap((scope) => scope.variables);
-  const isAssignedFromInside = ({ references, scope }: (typeof variables)[number]) =>
+  const isAssignedFromInside = ({ references, scope }: (typeof variables)[number]): boolean =>
     references.some((reference) => reference.isWrite() && reference.from.variableScope !== scope.variableScope);
   const names = new Set(variables.filter(isAssignedFromInside).map(({ name }) => name));
   return scopes.flatMap((scope) => {
     // Namesakes are marked too, or a function would take an outer variable's marker for that of its own.
-    const isMarked = ({ name, references }: (typeof variables)[number]) =>
+    const isMarked = ({ name, references }: (typeof variables)[number]): boolean =>
       names.has(name) && references.some(({ from }) => from.variableScope !== scope.variableScope);
     const markers = scope.variables.filter(isMarked).map(({ name }) => visibleConstant(INSTANCE_PREFIX + name, '{}'));
     const node = scope.block as Node;
@@ -112,11 +112,11 @@ function openClass(node: ClassNode, source: string): Wrap[] {
   const members = node.body.body.filter((member) => member.type !== 'StaticBlock');
   const privates = members.filter(({ key }) => key.type === 'PrivateIdentifier');
   if (privates.length === 0) return [];
-  const fields = (isStatic: boolean) =>
+  const fields = (isStatic: boolean): string[] =>
     privates
       .filter((member) => member.type === 'PropertyDefinition' && member.static === isStatic)
       .map(({ key }) => source.slice(key.start, key.end));
-  const read = (target: string, names: string[]) => `[${names.map((name) => `${target}.${name}`)}]`;
+  const read = (target: string, names: string[]): string => `[${names.map((name) => `${target}.${name}`)}]`;
   const branded = privates.some((member) => !member.static);
   const access =
     `;static [globalThis.Symbol.for('${privateAccessKey.description}')]() { return { branded: ${branded}, ` +

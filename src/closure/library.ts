@@ -72,7 +72,7 @@ export function searchExports(value: object, file?: string): ExportName | undefi
   const home = file === undefined ? undefined : packageOf(file)?.folder;
   if (home) {
     if (indexed.has(`searched ${file}`)) return names.get(value);
-    const inPackage = (file: string) => packageOf(file)?.folder === home;
+    const inPackage = (file: string): boolean => packageOf(file)?.folder === home;
     for (const name of Object.keys(require.cache).filter(inPackage)) {
       if (names.has(value)) break;
       const { exports } = require.cache[name]!;

@@ -20,7 +20,8 @@ import {
 } from './module-transform.js';
 import { importPackage, isLocal, requirePackage } from './modules.js';
 import { findFile, isFile, localFile, ownFile } from './resolve.js';
-import { addScript, Script } from './scripts.js';
+import { Script } from './script.js';
+import { addScript } from './scripts.js';
 import { mapFrames, type Mapper } from './stack.js';
 import { readCached, writeCached } from './transform-cache.js';
 import { compilerOptionsOf } from './tsconfig.js';
@@ -191,7 +192,7 @@ function* transform(file: string, source: string): Generator<Step, Transformed, 
       return fail(failure);
     }
   };
-  const later = () => esbuild().transform(source, options).catch(fail);
+  const later = (): Promise<Stripped> => esbuild().transform(source, options).catch(fail);
   const transformed = transformModule(
     isTypeScript(file) ? ((yield { later, now }) as Stripped) : { code: source },
     file,
@@ -218,7 +219,7 @@ function instantiate(
   };
   Object.assign(require, createRequire(file), { main });
   const meta = { ...importMetaOf(file), main: module === main };
-  const importHere = (specifier: unknown) => importFrom(String(specifier), file);
+  const importHere = (specifier: unknown): Promise<Namespace> => importFrom(String(specifier), file);
   const outer = runInThisContext(source, { filename: file });
   return outer(script, declare, importHere, meta, require, module, module.exports, file, dirname(file));
 }

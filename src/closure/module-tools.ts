@@ -38,11 +38,12 @@ export function restoreTool({ kind, file, inLibrary, modules }: ModuleTool): obj
         'by a string literal, or import them at the top of the file.',
     );
   };
-  const isOwn = (specifier: string) => modules.has(specifier) || (isLocal(specifier) && !inLibrary);
+  const isOwn = (specifier: string): boolean => modules.has(specifier) || (isLocal(specifier) && !inLibrary);
   if (kind === 'import') {
     return async (specifier: string, options?: ImportCallOptions) =>
       isOwn(String(specifier)) ? local(String(specifier)) : importPackage(specifier, file, options);
   }
-  const require = (specifier: string) => (isOwn(specifier) ? local(specifier) : requirePackage(specifier, file));
+  const require = (specifier: string): unknown =>
+    isOwn(specifier) ? local(specifier) : requirePackage(specifier, file);
   return Object.assign(require, { resolve: (specifier: string) => createRequire(resolve(file)).resolve(specifier) });
 }

@@ -4,7 +4,7 @@ import type { TransformFailure, TransformOptions } from 'esbuild';
 import { ArgumentError } from '../config/errors.js';
 import { applyEdits, type Edit, insert, replace, type Shifts } from './edits.js';
 import { instrument, visibleConstant } from './instrument.js';
-import { Script, SCRIPT_VARIABLE } from './scripts.js';
+import { Script, SCRIPT_VARIABLE } from './script.js';
 import { fixedKey, isFunction, type Node, parse, substitute, type Syntax } from './syntax.js';
 
 export const IMPORT_VARIABLE = '$$import';
@@ -106,8 +106,9 @@ function link({ program, parents, scopes }: Syntax, code: string): Linked {
   const { edits, imports } = linked;
   const variables = scopes.find((scope) => scope.type === 'module')?.variables ?? [];
   const aliases = new Map<string, string>();
-  const addExport = (name: string, value: string) => linked.exports.push(`[${JSON.stringify(name)}]: () => ${value}`);
-  const nameOf = (node: Node) => fixedKey(node, false)!;
+  const addExport = (name: string, value: string): number =>
+    linked.exports.push(`[${JSON.stringify(name)}]: () => ${value}`);
+  const nameOf = (node: Node): string => fixedKey(node, false)!;
   const member = (index: number, name?: string): string => {
     if (name === undefined) return `$$from${index}`;
     imports[index].names.push(name);

@@ -44,7 +44,7 @@ export abstract class ObjectWriter extends ValueWriter {
   }
 
   protected refuse(what: string, remedy = CREATE_IT_THERE): never {
-    const userOf = (step: Step) => (step as Partial<VariableStep>).user;
+    const userOf = (step: Step): Subject | undefined => (step as Partial<VariableStep>).user;
     // The variables of Firesteel's own wrappers mean nothing to the reader.
     const steps = this.path().filter((step) => userOf(step)?.script.origin !== 'firesteel');
     const user = steps.map(userOf).findLast(Boolean);

@@ -5,7 +5,8 @@ import { internalsOf } from './inspector.js';
 import { type ExportName, exportName, registeredName, searchExports } from './library.js';
 import { exportAt, requireModule } from './modules.js';
 import { WeakValues } from './recent.js';
-import { type Script, scriptOf } from './scripts.js';
+import type { Script } from './script.js';
+import { scriptOf } from './scripts.js';
 
 const classes = new WeakValues<Class>();
 const names = new WeakMap<object, string>();

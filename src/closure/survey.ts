@@ -93,7 +93,7 @@ export class Survey {
   private lookUp(subject: Subject, name: string): Binding | undefined {
     const { scopes, script, fn } = subject;
     const fixed = (value: unknown): Binding => ({ name, value, scopes: [], instance: subject, users: new Set() });
-    const depthOf = (name: string) => scopes.findIndex(({ object }) => Object.hasOwn(object, name));
+    const depthOf = (name: string): number => scopes.findIndex(({ object }) => Object.hasOwn(object, name));
     if (name === 'import' || name === 'import.meta') return fixed(undefined);
     if (name === 'this') {
       const read = scopes[depthOf(THIS_VARIABLE)]?.object[THIS_VARIABLE] as (() => unknown) | undefined;
@@ -155,9 +155,9 @@ export class Survey {
 
 /** Scopes come as copies, so without a marker all there is to go by is their contents and their source. */
 function looksSame(a: Binding, b: Binding): boolean {
-  const alike = (x: Scope, y: Scope) => {
+  const alike = (x: Scope, y: Scope): boolean => {
     const keys = Object.keys(x.object);
-    const sameValue = (key: string) => key in y.object && Object.is(valueIn(x, key), valueIn(y, key));
+    const sameValue = (key: string): boolean => key in y.object && Object.is(valueIn(x, key), valueIn(y, key));
     return x.description === y.description && keys.length === Object.keys(y.object).length && keys.every(sameValue);
   };
   if (a.scopes.length !== b.scopes.length || !a.scopes.every((scope, i) => alike(scope, b.scopes[i]))) return false;
@@ -175,7 +175,8 @@ export function isSurelyShared(binding: Binding): boolean {
   if (declared.length < variables.length) return variables.every(({ user }) => user.offset >= 0);
   const [{ user, variable }] = declared;
   if (declared.some((other) => other.variable !== variable)) return false;
-  const isSet = (name: string) => ![undefined, UNINITIALIZED].includes(valueIn(binding.scopes[0], name) as never);
+  const isSet = (name: string): boolean =>
+    ![undefined, UNINITIALIZED].includes(valueIn(binding.scopes[0], name) as never);
   return isEnteredOnce(user.script, variable!.scope) || witnessesOf(variable!.scope).some(isSet);
 }
 

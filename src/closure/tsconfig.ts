@@ -19,7 +19,7 @@ export function compilerOptionsOf(file: string): object {
 
 function readOptions(path: string): Record<string, unknown> {
   // The format allows comments and trailing commas.
-  const drop = (text: string, pattern: string) =>
+  const drop = (text: string, pattern: string): string =>
     text.replace(new RegExp(`("(?:\\\\.|[^"\\\\])*")|${pattern}`, 'gs'), '$1');
   try {
     return (
