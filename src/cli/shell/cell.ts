@@ -8,7 +8,7 @@ import {
   stripFailure,
   stripOptions,
 } from '../../closure/module-transform.js';
-import { Script, SCRIPT_VARIABLE } from '../../closure/scripts.js';
+import { Script, SCRIPT_VARIABLE } from '../../closure/script.js';
 import { fixedKey, parse, type Syntax } from '../../closure/syntax.js';
 
 /** What a cell's script evaluates to. It gives `[value]` when the cell ends with an expression. */
