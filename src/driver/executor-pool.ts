@@ -8,8 +8,8 @@ import type { Application, DriverApi, ExecutorApi } from '../executor/protocol.j
 import type { Link } from '../rpc/link.js';
 import type { Address } from '../rpc/socket.js';
 
-/** After a connection ends, how long to wait for the provider to say why. */
-const REASON_WAIT_MS = 2000;
+/** After a connection ends, how long to wait for the provider to say why. A kubelet takes seconds. */
+const REASON_WAIT_MS = 15_000;
 const REGISTRATION_WAIT_MS = 30_000;
 const REGISTERED_SHARE = 0.8;
 const STOP_WAIT_MS = 15_000;
