@@ -19,6 +19,9 @@ test.each([
   ['CR', 'name,note\rZoë,"a, b"\rLi,\r'],
   ['UTF-16 with tabs', utf16('name\tnote\r\nZoë\ta, b\r\nLi\t\r\n')],
   ['semicolons', 'name;note\nZoë;a, b\nLi;\n'],
+  ['spaces after delimiters', 'name, note\nZoë, "a, b"\nLi, \n'],
+  ['spaces after names', 'name ,note \nZoë,"a, b"\nLi,\n'],
+  ['a delimiter at each line end', 'name,note,\nZoë,"a, b",\nLi,,\n'],
   ['a sep= line', 'sep=:\nname:note\nZoë:a, b\nLi:\n'],
   ['empty rows', '\n,\nname,note\n\nZoë,"a, b"\n,\n  \nLi,\n,\n\n'],
   ['a title that is skipped', 'The 5" "list\n\nname,note\nZoë,"a, b"\nLi,\n', { skipLines: 1 }],
@@ -31,6 +34,7 @@ test.each([
   ['a title', 'Sales\na,b\n1,2\n', /skipLines/],
   ['a title over semicolons', 'Sales\na;b\n1;2\n', /skipLines/],
   ['a padded title', 'Sales,\na,b\n1,2\n', /line 1 .*skipLines/],
+  ['headings over the header', 'Who,,What\na,b,c\n1,2,3\n', /line 1 gives column 2 no name.*skipLines/],
   ['two delimiters', 'a;b,c\n1;2,3\n', /line 1 has both ',' and ';'.*delimiter/],
   ['a name twice', 'a,a\n1,2\n', /'a' twice.*header/],
   ['a short row', 'a,b\n"1\n1",2\n3\n', /data: line 4 has 1 field, not 2/],
@@ -44,6 +48,7 @@ test.each([
 
 test('other forms of file', async () => {
   expect(await rows('a,b\n')).toEqual([]);
+  expect(await rows('" a",b,\n1,2,3')).toEqual([{ ' a': '1', b: '2', _c2: '3' }]);
   expect(await rows('1,2\n', { header: false })).toEqual([{ _c0: '1', _c1: '2' }]);
   expect(await rows('"a\nb";"c,d"\n5" nail;2')).toEqual([{ 'a\nb': '5" nail', 'c,d': '2' }]);
   expect(await rows('a\n"\\"x\\\\\\n"\n', { escape: '\\' })).toEqual([{ a: '"x\\\\n' }]);

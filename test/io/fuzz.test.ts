@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import * as formats from '../../src/io/library.js';
 import { fileOf, newPath, read, save } from './formats.js';
 
-const numRuns = Number(process.env.FUZZ_RUNS ?? 80);
+const numRuns = Number(process.env.FUZZ_RUNS ?? 100);
 const rows = Array.from({ length: 12 }, (_, id) => ({ id, name: `né "${id % 3}"\n`, tags: ['a', 'b'].slice(id % 3) }));
 const pairs = rows.map(({ id, name }) => [name, new Map([[id, new Map([[name, true]])]])]);
 

@@ -17,6 +17,8 @@ test.each([
 
 test('one line that is an array goes by the option', async () => {
   expect(await values('["a",1]', { layout: 'lines' })).toEqual([['a', 1]]);
+  expect(await read(new JsonInput(fileOf('[1]\n', 'a.jsonl')))).toEqual([[1]]);
+  expect(await read(new JsonInput(fileOf('[\n1]\n', 'a.jsonl')))).toEqual([1]);
   expect(await values('[ ]')).toEqual([]);
 });
 

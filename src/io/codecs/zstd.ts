@@ -22,13 +22,13 @@ export const zstd: Codec = {
 
   *decompress(chunks) {
     let offset = 0;
-    let emptySteps = 0;
+    let emptyStepsLeft = 0;
     let isAbandoned = false;
     function* input(): Generator<Buffer> {
       for (const chunk of chunks) {
         for (let at = 0; at < chunk.length; at += INPUT_BYTES) {
           const part = chunk.subarray(at, at + INPUT_BYTES);
-          emptySteps = 0;
+          emptyStepsLeft = part.length / 8 + 2;
           yield part;
           if (isAbandoned) return;
           offset += part.length;
@@ -41,7 +41,7 @@ export const zstd: Codec = {
     const next = (): Uint8Array | undefined => {
       for (let step = output.next(); !step.done; step = output.next()) {
         if (step.value.length > 0) return step.value;
-        if (++emptySteps > INPUT_BYTES / 8) throw new Error('it cannot be decoded');
+        if (--emptyStepsLeft < 0) throw new Error('it cannot be decoded');
       }
       return undefined;
     };

@@ -37,8 +37,8 @@ export class CsvInput<T = Row> extends FileInput<T, CsvReadOptions> {
     return this.readRows(reading) as Iterable<T[]>;
   }
 
-  private *readRows(reading: Reading): Generator<Row[]> {
-    const piece = new TextPiece(reading, this.options.encoding);
+  private *readRows(reading: Reading, canSplit = true): Generator<Row[]> {
+    const piece = new TextPiece(reading, this.options.encoding, canSplit);
     const top = piece.isSplit
       ? new TextPiece(peekAt(reading), this.options.encoding).blocks(0, Infinity)
       : piece.blocks();
@@ -46,12 +46,10 @@ export class CsvInput<T = Row> extends FileInput<T, CsvReadOptions> {
       const layout = readLayout(top, this.options, piece.limit);
       if (!layout) return;
       const rows = new RowReader(piece, layout, this.options);
-      if (piece.isSplit) {
-        top.return(undefined);
-        yield* rows.ofPiece();
-      } else {
-        yield* rows.ofRest(top);
-      }
+      if (!piece.isSplit) return yield* rows.ofRest(top);
+      top.return(undefined);
+      // Where spaces may stand before a quote, the state of quotes cannot be told by looking back.
+      yield* layout.isSpaced ? this.readRows(reading, false) : rows.ofPiece();
     } finally {
       top.return(undefined);
     }
@@ -72,8 +70,11 @@ class RowReader {
     private readonly layout: CsvLayout,
     options: CsvReadOptions,
   ) {
-    this.scanner = new CsvScanner(layout.delimiter, options.escape === '\\');
-    this.makeRow = rowMaker(layout.names);
+    this.scanner = new CsvScanner(layout.delimiter, options.escape === '\\', layout.isSpaced);
+    const { names, named } = layout;
+    const [whole, short] = [rowMaker<string>(names), rowMaker<string>(names.slice(0, named))];
+    this.makeRow =
+      named === names.length ? whole : (fields) => (fields.slice(named, names.length).join('') ? whole : short)(fields);
   }
 
   *ofRest(blocks: Iterable<Buffer>): Generator<Row[]> {

@@ -18,7 +18,11 @@ export const delimiterRule: Rule = {
 /** What the top of a file says about the rest. */
 export interface CsvLayout {
   delimiter: string;
+  /** The header has a space after each delimiter, as people type it. */
+  isSpaced: boolean;
   names: string[];
+  /** How many columns come before those at the end that have no name. */
+  named: number;
   /** No delimiter was given or seen, so the only "column" may be a title. */
   isUnsure: boolean;
   /** The bytes and lines before the first row of data. */
@@ -64,31 +68,29 @@ export function readLayout(blocks: Iterator<Buffer>, options: CsvReadOptions, li
     const found = delimiter ?? detectDelimiter(rowBytes.toString('latin1'), place);
     const text = header === true ? decodeUtf8(rowBytes) : rowBytes.toString('latin1');
     if (text === undefined) throw new OptionNeededError(`${place} is not valid UTF-8. ${ENCODING_ADVICE}`);
-    const scanner = new CsvScanner(found ?? ',', escape === '\\');
+    const parts = found && found !== ' ' ? unquoted(text).split(found).slice(1) : [];
+    const isSpaced = header === true && parts.length > 0 && parts.every((part) => part.startsWith(' '));
+    const scanner = new CsvScanner(found ?? ',', escape === '\\', isSpaced);
     scanner.feed(text);
     const isWhole = scanner.next();
-    const common = { delimiter: found ?? ',', isUnsure: found === undefined };
+    const common = { delimiter: found ?? ',', isSpaced, isUnsure: found === undefined };
     if (header !== true) {
-      return {
-        ...common,
-        names: header || scanner.fields.map((_, at) => `_c${at}`),
-        bytes,
-        lines,
-        rest: [rowBytes, block],
-      };
+      const names = header || scanner.fields.map((_, at) => `_c${at}`);
+      return { ...common, names, named: names.length, bytes, lines, rest: [rowBytes, block] };
     }
     if (!isWhole || scanner.problem) {
       throw new OptionNeededError(`the header at ${place} has a stray quote. ${TITLE_ADVICE}, or else { delimiter }.`);
     }
-    const names = namesOf(scanner.fields, place);
-    return { ...common, names, bytes: bytes + rowBytes.length, lines: lines + row.length, rest: [block] };
+    const names = namesOf(scanner.fields, text, place);
+    return { ...common, ...names, bytes: bytes + rowBytes.length, lines: lines + row.length, rest: [block] };
   }
   return undefined;
 }
 
+const unquoted = (row: string): string => row.replace(/(^|[,;\t|] *)(?:"[^"]*")+/g, '$1');
+
 export function delimitersIn(row: string): string[] {
-  const unquoted = row.replace(/(^|[,;\t|])(?:"[^"]*")+/g, '$1');
-  return DELIMITERS.filter((delimiter) => unquoted.includes(delimiter));
+  return DELIMITERS.filter((delimiter) => unquoted(row).includes(delimiter));
 }
 
 function detectDelimiter(row: string, place: string): string | undefined {
@@ -100,15 +102,19 @@ function detectDelimiter(row: string, place: string): string | undefined {
   );
 }
 
-function namesOf(fields: string[], place: string): string[] {
-  // A spreadsheet pads a title to the width of the table.
-  if (fields.length > 1 && fields.slice(1).every((name) => name === '')) {
-    throw new OptionNeededError(`${place} names only the first of ${fields.length} columns. ${TITLE_ADVICE}.`);
+function namesOf(fields: string[], row: string, place: string): Pick<CsvLayout, 'names' | 'named'> {
+  const given = fields.map((name) => (row.includes(`"${name}"`) ? name : name.trim()));
+  const named = given.findLastIndex((name) => name !== '') + 1;
+  // A spreadsheet pads a title, or a row of headings for groups of columns, to the width of the table.
+  const gap = given.indexOf('', 1);
+  if (gap === 1 || (gap > 1 && gap < named)) {
+    const remedy = `${TITLE_ADVICE}, or give names as { header: [...], skipLines: 1 }`;
+    throw new OptionNeededError(`${place} gives column ${gap + 1} no name. ${remedy}.`);
   }
-  const names = fields.map((name, index) => name || `_c${index}`);
+  const names = given.map((name, index) => name || `_c${index}`);
   const seen = new Set<string>();
   const repeated = names.find((name) => seen.size === seen.add(name).size);
-  if (repeated === undefined) return names;
+  if (repeated === undefined) return { names, named: named || names.length };
   throw new OptionNeededError(
     `the header at ${place} has ${inspect(repeated)} twice. Pass your own names as { header: [...], skipLines: 1 }.`,
   );

@@ -30,6 +30,7 @@ export class CsvScanner {
   constructor(
     private readonly delimiter: string,
     private readonly backslashEscapes = false,
+    private readonly skipsSpaces = false,
   ) {}
 
   feed(text: string): void {
@@ -52,6 +53,7 @@ export class CsvScanner {
     }
     let lineEnd = this.lineEnd(at);
     for (;;) {
+      if (this.skipsSpaces && !this.inQuotes) while (text[at] === ' ') at++;
       const isQuoted = this.inQuotes || (at < lineEnd && text.charCodeAt(at) === QUOTE);
       if (isQuoted) {
         at = this.readQuoted(at);

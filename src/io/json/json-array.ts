@@ -31,8 +31,11 @@ class Nesting {
   }
 }
 
-/** True if the text starts with `[`, unless that array ends on its first line and something follows it. */
-export function isOneArray(chunks: Iterable<Buffer>, lineLimit: number): boolean {
+/**
+ * Whether the text is one array: it starts with `[`, and that array does not end on its first line with more to follow.
+ * A text of just one line could be either, and gives `ifOneLine`.
+ */
+export function isOneArray(chunks: Iterable<Buffer>, lineLimit: number, ifOneLine: boolean): boolean {
   const nesting = new Nesting();
   let length = 0;
   for (const chunk of chunks) {
@@ -45,7 +48,7 @@ export function isOneArray(chunks: Iterable<Buffer>, lineLimit: number): boolean
       if (byte === LF || byte === CR || ++length > lineLimit) return true;
     }
   }
-  return length > 0;
+  return length > 0 && ifOneLine;
 }
 
 /** Cuts a top-level array into its elements, without holding more than one chunk and one element. */

@@ -10,8 +10,8 @@ import { elementsOf, isOneArray } from './json-array.js';
 import { mayHoldLong, parseWithLongs } from './parse-json.js';
 import { toJson } from './to-json.js';
 
-/** A file of one line that is an array could be either. These names, ours among them, mean lines. */
-const NAMED_AS_LINES = /^part-\d+(?!.*\.json\b)|\.(jsonl|ndjson)(\.\w+)?$/i;
+const OUR_PART = /^part-\d+(?!.*\.json\b)/;
+const NAMED_AS_LINES = /\.(jsonl|ndjson)(\.\w+)?$/i;
 
 /** The values of JSON Lines files, or the elements of files that are one array. */
 export class JsonInput<T = unknown> extends FileInput<T, JsonReadOptions> {
@@ -27,9 +27,10 @@ export class JsonInput<T = unknown> extends FileInput<T, JsonReadOptions> {
 
   private isArray(reading: Reading): boolean {
     const { layout, encoding } = this.options;
-    if (layout || NAMED_AS_LINES.test(nameOf(reading.file.path))) return layout === 'array';
+    const name = nameOf(reading.file.path);
+    if (layout || OUR_PART.test(name)) return layout === 'array';
     const top = new TextPiece(peekAt(reading), encoding, false);
-    return isOneArray(top.wholeFile(), top.limit);
+    return isOneArray(top.wholeFile(), top.limit, !NAMED_AS_LINES.test(name));
   }
 
   private *readLines(piece: TextPiece): Generator<T[]> {

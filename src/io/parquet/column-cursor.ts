@@ -1,16 +1,18 @@
 import { brotliDecompressSync, crc32 } from 'node:zlib';
-import type { ColumnMetaData, Compressors, SchemaTree } from 'hyparquet';
+import type { ColumnMetaData, Compressors, Encoding, SchemaElement, SchemaTree } from 'hyparquet';
 import { parquetHeader } from 'hyparquet/src/column.js';
-import { decompressPage, readDataPage, readDataPageV2 } from 'hyparquet/src/datapage.js';
-import { readPlain } from 'hyparquet/src/plain.js';
+import { decompressPage, readDataPage } from 'hyparquet/src/datapage.js';
 import { asBuffer } from '../../data/bytes.js';
 import { checkBlockSize, joinChunks } from '../binary/limits.js';
+import { Utf8Slicer } from '../binary/utf8-slicer.js';
 import type { Codec } from '../codecs/codec.js';
 import { lz4, rawLz4, rawSnappy } from '../codecs/hadoop-blocks.js';
 import { gzip } from '../codecs/zlib.js';
 import { zstd } from '../codecs/zstd.js';
 import type { Converter } from './parquet-values.js';
+import { decodeRuns } from './runs.js';
 
+type DataPageHeader = Parameters<typeof readDataPage>[1];
 type Decoder = Parameters<typeof readDataPage>[2];
 
 const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -40,38 +42,40 @@ const compressors: Compressors = {
 /** Walks the entries of one column chunk, with one page decoded at a time. */
 export class ColumnCursor {
   private readonly reader: { view: DataView; offset: number };
-  private readonly decoder: Decoder;
+  private readonly element: SchemaElement;
+  private readonly maxDefinition: number;
+  private readonly maxRepetition: number;
   private unread: number;
   private dictionary: unknown[] = [];
-  /** Empty where all levels of the page are the highest (definitions) or 0 (repetitions). */
-  private definitions: ArrayLike<number> = [];
-  private repetitions: ArrayLike<number> = [];
-  private values: ArrayLike<unknown> = [];
-  private entries = 0;
+  private definitions: Int32Array = new Int32Array();
+  private repetitions: Int32Array = new Int32Array();
+  private values: unknown[] = [];
   private entry = 0;
   private value = 0;
 
   constructor(
     private readonly bytes: Buffer,
-    { type, codec, num_values }: ColumnMetaData,
+    private readonly chunk: ColumnMetaData,
     schemaPath: SchemaTree[],
-    private readonly maxDefinition: number,
     private readonly converter: Converter,
     private readonly limit: number,
   ) {
     this.reader = { view: viewOf(bytes), offset: 0 };
-    this.decoder = { type, codec, compressors, schemaPath, element: schemaPath.at(-1)!.element } as Decoder;
-    this.unread = Number(num_values);
+    this.element = schemaPath.at(-1)!.element;
+    const kinds = schemaPath.slice(1).map(({ element }) => element.repetition_type);
+    this.maxDefinition = kinds.filter((kind) => kind !== 'REQUIRED').length;
+    this.maxRepetition = kinds.filter((kind) => kind === 'REPEATED').length;
+    this.unread = Number(chunk.num_values);
   }
 
   hasMore(): boolean {
-    while (this.entry === this.entries && this.unread > 0) this.readPage();
-    return this.entry < this.entries;
+    while (this.entry === this.definitions.length && this.unread > 0) this.readPage();
+    return this.entry < this.definitions.length;
   }
 
   definition(): number {
-    if (this.entry === this.entries && !this.hasMore()) throw new Error('a column ends before its rows do');
-    return this.definitions.length > 0 ? this.definitions[this.entry] : this.maxDefinition;
+    if (this.entry === this.definitions.length && !this.hasMore()) throw new Error('a column ends before its rows do');
+    return this.definitions[this.entry];
   }
 
   repetition(): number {
@@ -88,48 +92,72 @@ export class ColumnCursor {
   }
 
   private readPage(): void {
-    const { reader, decoder } = this;
+    const { reader } = this;
     const header = parquetHeader(reader);
     const { compressed_page_size: length, uncompressed_page_size: rawLength, crc } = header;
     if (!(length >= 0 && reader.offset + length <= this.bytes.length))
       throw new Error('a page lies outside its column');
-    const stored = this.bytes.subarray(reader.offset, (reader.offset += length));
-    if (crc !== undefined && (crc32(stored) | 0) !== crc) throw new Error("a page's checksum is wrong");
+    let rest = this.bytes.subarray(reader.offset, (reader.offset += length));
+    if (crc !== undefined && (crc32(rest) | 0) !== crc) throw new Error("a page's checksum is wrong");
     checkBlockSize('a page', rawLength, this.limit);
-    const decompressed = (): Uint8Array => decompressPage(stored, rawLength, decoder.codec, compressors);
+    const decompress = (to: number): Buffer => asBuffer(decompressPage(rest, to, this.chunk.codec, compressors));
 
-    if (header.dictionary_page_header) {
-      const { num_values: count } = header.dictionary_page_header;
-      if (!(count <= rawLength * 8)) throw new Error('a dictionary declares a false length');
-      const page = { view: viewOf(decompressed()), offset: 0 };
-      this.dictionary = this.convert(readPlain(page, decoder.type, count, decoder.element.type_length));
-      return;
+    const { dictionary_page_header: dictionary, data_page_header: v1, data_page_header_v2: v2 } = header;
+    if (dictionary) {
+      if (!(dictionary.num_values <= rawLength * 8)) throw new Error('a dictionary declares a false length');
+      this.dictionary = this.decodeValues(decompress(rawLength), 'PLAIN', dictionary.num_values);
     }
-    const data = header.data_page_header ?? header.data_page_header_v2;
+    const data = v1 ?? v2;
     if (!data) return;
-    if (!(data.num_values >= 0 && data.num_values <= this.unread)) throw new Error('a page declares a false length');
-    checkBlockSize('a decoded page', data.num_values * 8, this.limit);
-    const page = header.data_page_header
-      ? readDataPage(decompressed(), header.data_page_header, decoder)
-      : readDataPageV2(stored, header, decoder);
-    this.definitions = page.definitionLevels ?? [];
-    this.repetitions = page.repetitionLevels;
-    this.values = data.encoding.endsWith('_DICTIONARY') ? this.lookUp(page.dataPage) : this.convert(page.dataPage);
-    this.entries = data.num_values;
-    this.unread -= data.num_values;
+    const count = data.num_values;
+    if (!(count >= 0 && count <= this.unread)) throw new Error('a page declares a false length');
+    checkBlockSize('a decoded page', count * 8, this.limit);
+
+    // Version 1 compresses the levels too, and puts their lengths before them.
+    const take = (bytes: number): Buffer => {
+      const taken = rest.subarray(0, bytes);
+      rest = rest.subarray(bytes);
+      return taken;
+    };
+    const levels = (max: number, bytes: number | undefined, encoding = 'RLE'): Int32Array => {
+      if (max > 0 && encoding !== 'RLE') throw new Error(`levels in the encoding ${encoding} are not supported`);
+      return decodeRuns(take(bytes ?? (max > 0 ? take(4).readUInt32LE() : 0)), 32 - Math.clz32(max), count);
+    };
+    if (v1) rest = decompress(rawLength);
+    this.repetitions = levels(this.maxRepetition, v2?.repetition_levels_byte_length, v1?.repetition_level_encoding);
+    this.definitions = levels(this.maxDefinition, v2?.definition_levels_byte_length, v1?.definition_level_encoding);
+    if (v2?.is_compressed && rest.length > 0) rest = decompress(rawLength - (length - rest.length));
+    let defined = 0;
+    for (const level of this.definitions) if (level === this.maxDefinition) defined++;
+    this.values = defined > 0 ? this.decodeValues(rest, data.encoding, defined) : [];
+    this.unread -= count;
     this.entry = this.value = 0;
   }
 
-  private convert(stored: ArrayLike<unknown>): unknown[] {
-    const { decode } = this.converter;
-    const values = new Array<unknown>(stored.length);
-    for (let index = 0; index < stored.length; index++) values[index] = decode(stored[index] as never);
-    return values;
-  }
-
-  private lookUp(indexes: ArrayLike<unknown>): unknown[] {
-    const values = new Array<unknown>(indexes.length);
-    for (let index = 0; index < indexes.length; index++) values[index] = this.dictionary[indexes[index] as number];
+  private decodeValues(bytes: Buffer, encoding: Encoding, count: number): unknown[] {
+    const { dictionary, element, converter } = this;
+    const values = new Array<unknown>(count);
+    if (encoding.endsWith('_DICTIONARY')) {
+      const indexes = decodeRuns(bytes.subarray(1), bytes[0], count);
+      for (let index = 0; index < count; index++) values[index] = dictionary[indexes[index]];
+    } else if (encoding === 'RLE') {
+      decodeRuns(bytes.subarray(4), 1, count).forEach((bit, index) => (values[index] = bit === 1));
+    } else if (encoding === 'PLAIN' && converter.isText && element.type === 'BYTE_ARRAY') {
+      // The commonest case, without a view for each string.
+      const slicer = new Utf8Slicer();
+      for (let index = 0, at = 0; index < count; index++) {
+        const end = at + 4 + bytes.readUInt32LE(at);
+        if (end > bytes.length) throw new Error('a string lies outside its page');
+        values[index] = slicer.text(bytes, at + 4, end);
+        at = end;
+      }
+    } else {
+      // With no schema path, hyparquet looks for no levels. With a copy, it cannot read past the page.
+      const decoder = { type: this.chunk.type, element, schemaPath: [] } as unknown as Decoder;
+      const header = { num_values: count, encoding } as DataPageHeader;
+      const stored = readDataPage(new Uint8Array(bytes), header, decoder).dataPage;
+      for (let index = 0; index < count; index++) values[index] = converter.decode(stored[index] as never);
+    }
     return values;
   }
 }

@@ -80,12 +80,12 @@ function startOf(chunk: { data_page_offset: bigint; dictionary_page_offset?: big
   return dictionary > 0 && dictionary < data ? dictionary : data;
 }
 
-type Opener = (schemaPath: SchemaTree[], maxDefinition: number) => ColumnCursor;
+type Opener = (schemaPath: SchemaTree[]) => ColumnCursor;
 
 function opener({ file, task }: Reading, group: RowGroup, options: ParquetReadOptions): Opener {
   const limit = task.config.get(fileSettings.maxBlockSize);
   const chunks = new Map(group.columns.map(({ meta_data }) => [meta_data!.path_in_schema.join('\0'), meta_data!]));
-  return (schemaPath, maxDefinition) => {
+  return (schemaPath) => {
     const { path, element } = schemaPath.at(-1)!;
     const name = `the column ${path.join('.')}`;
     const chunk = chunks.get(path.join('\0'));
@@ -96,7 +96,7 @@ function opener({ file, task }: Reading, group: RowGroup, options: ParquetReadOp
     checkBlockSize(`${name} at offset ${start}`, length, limit);
     task.addBytes(length);
     const bytes = readSlice(file, start, start + length, task);
-    return new ColumnCursor(bytes, chunk, schemaPath, maxDefinition, converterOf(element, options), limit);
+    return new ColumnCursor(bytes, chunk, schemaPath, converterOf(element, options), limit);
   };
 }
 
@@ -140,7 +140,7 @@ function assemblePresent(
 ): Assembler {
   const { element, children } = path.at(-1)!;
   if (children.length === 0) {
-    const cursor = open(path, definition);
+    const cursor = open(path);
     return { cursors: [cursor], read: () => cursor.next() };
   }
   const annotation = element.logical_type?.type ?? element.converted_type;

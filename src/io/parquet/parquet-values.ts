@@ -1,8 +1,9 @@
 import type { SchemaElement } from 'hyparquet';
 import { parseFloat16 } from 'hyparquet/src/convert.js';
+import { asBuffer } from '../../data/bytes.js';
 import { fromLong } from '../binary/limits.js';
-import { Utf8Slicer } from '../binary/utf8-slicer.js';
 import type { ParquetReadOptions } from '../options.js';
+import { decodeUtf8 } from '../text/encoding.js';
 
 /** Turns what a column stores into what a program sees. */
 export interface Converter {
@@ -10,6 +11,7 @@ export interface Converter {
   decode(stored: never): unknown;
   /** Runs for each row, so that rows share no object. */
   finish?(decoded: never): unknown;
+  isText?: boolean;
 }
 
 export const DAY_MS = 86_400_000;
@@ -40,7 +42,7 @@ export function converterOf(element: SchemaElement, options: ParquetReadOptions)
     return { decode: (stored: number | bigint | Uint8Array) => finish(decimalText(stored, scale)) };
   }
   if (annotation === 'DATE') return { decode: (days: number) => days * DAY_MS, finish: toDate };
-  if (['STRING', 'UTF8', 'ENUM', 'JSON'].includes(annotation)) return { decode: textDecoder() };
+  if (['STRING', 'UTF8', 'ENUM', 'JSON'].includes(annotation)) return { decode: toText, isText: true };
   if (annotation === 'FLOAT16') return { decode: parseFloat16 };
   if (annotation === 'UUID') {
     return { decode: (bytes: Uint8Array) => toHex(bytes).replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-') };
@@ -76,17 +78,8 @@ function decimalText(stored: number | bigint | Uint8Array, scale: number): strin
   return (unscaled < 0n ? '-' : '') + (scale > 0 ? `${digits.slice(0, -scale)}.${digits.slice(-scale)}` : digits);
 }
 
-/** The strings of a page are views of one buffer. */
-function textDecoder(): (bytes: Uint8Array) => string {
-  const slicer = new Utf8Slicer();
-  let memory: ArrayBufferLike | undefined;
-  let page: Buffer;
-  return ({ buffer, byteOffset, length }) => {
-    if (buffer !== memory) {
-      memory = buffer;
-      page = Buffer.from(buffer);
-      slicer.reset();
-    }
-    return slicer.text(page, byteOffset, byteOffset + length);
-  };
+function toText(bytes: Uint8Array): string {
+  const text = decodeUtf8(asBuffer(bytes));
+  if (text === undefined) throw new Error('a string is not valid UTF-8');
+  return text;
 }
