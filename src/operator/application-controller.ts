@@ -9,8 +9,9 @@ import { isOwnedBy, type Resource, resources, type Stored } from '../kube/resour
 import type { Application } from '../kube/schema/application.js';
 import { Cache, keyOf, slim } from './cache.js';
 import { Controller, type Surroundings } from './controller.js';
+import type { Observation } from './observation.js';
 import type { ApplicationAction } from './plan.js';
-import { type Observation, reconcile } from './reconcile.js';
+import { reconcile } from './reconcile.js';
 import { driverPodOf, launchOf, secretOf, uiObjectsOf } from './submission.js';
 
 const MAX_STEPS = 8;
@@ -134,7 +135,7 @@ export class ApplicationController extends Controller<Application> {
 
   private async readDriver({ metadata: { namespace, name } }: Application): Promise<Pod | undefined> {
     const pod = await this.around.api.get<Pod>(resources.pods, namespace, driverPodName(name));
-    if (pod?.metadata.labels?.[labels.application]) this.pods.put(slimPod(pod));
+    if (pod && isWatched(pod, name)) this.pods.put(slimPod(pod));
     return pod;
   }
 
@@ -160,7 +161,7 @@ export class ApplicationController extends Controller<Application> {
     } catch (error) {
       if (hasReason(error, 'AlreadyExists')) {
         const existing = await this.readDriver(application);
-        if (!existing || existing.metadata.labels?.[labels.application]) return;
+        if (!existing || isWatched(existing, application.metadata.name)) return;
         throw new Refusal(
           `A pod named ${existing.metadata.name} exists, and is not Firesteel's. Delete it, or rename the application.`,
         );
@@ -221,6 +222,16 @@ export class ApplicationController extends Controller<Application> {
       log.warn({ key: keyOf(application), error: messageOf(error) }, 'the UI was not closed');
     });
   }
+}
+
+/** Whether the watch on pods brings this one to the application of this name. */
+function isWatched({ metadata }: Pod, application: string): boolean {
+  const marks = metadata.labels ?? {};
+  return (
+    labels.application in marks &&
+    labels.attempt in marks &&
+    metadata.annotations?.[annotations.application] === application
+  );
 }
 
 function slimPod({ metadata, spec, status }: Pod): Pod {

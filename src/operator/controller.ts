@@ -6,6 +6,7 @@ import { clip } from '../kube/report.js';
 import type { Resource, Stored } from '../kube/resources.js';
 import { resources } from '../kube/resources.js';
 import { type Cache, keyOf, slim } from './cache.js';
+import type { FirstLists } from './first-lists.js';
 import type { OperatorMetrics } from './metrics.js';
 import { type Notice, type Plan, timestamp } from './plan.js';
 import type { OperatorSettings } from './settings.js';
@@ -19,6 +20,7 @@ export interface Surroundings {
   settings: OperatorSettings;
   log: Logger;
   metrics: OperatorMetrics;
+  firstLists: FirstLists;
   /** Throws if the lease may have passed to another operator. */
   assertLeader(): void;
 }
@@ -28,6 +30,7 @@ export abstract class Controller<T extends Stored & { status?: object }> {
   readonly queue = new WorkQueue({
     concurrency: CONCURRENCY,
     work: async (key) => {
+      if (this.around.firstLists.defer(key, () => this.queue.add(key))) return undefined;
       this.around.assertLeader();
       const done = this.around.metrics.reconcileDuration.startTimer();
       return this.work(key).finally(done);
@@ -44,7 +47,7 @@ export abstract class Controller<T extends Stored & { status?: object }> {
     },
   });
 
-  private readonly informers: Pick<Informer<Stored>, 'synced' | 'stop'>[] = [];
+  private readonly informers: { stop(): void }[] = [];
 
   constructor(
     protected readonly around: Surroundings,
@@ -55,21 +58,19 @@ export abstract class Controller<T extends Stored & { status?: object }> {
   /** Reconciles one key, and gives the time at which to do so again, as `WorkQueue` asks. */
   protected abstract work(key: string): Promise<number | undefined>;
 
-  get synced(): Promise<unknown> {
-    return Promise.all(this.informers.map((informer) => informer.synced));
-  }
-
   async stop(): Promise<void> {
     for (const informer of this.informers) informer.stop();
     await this.queue.stop();
   }
 
   protected watch<O extends Stored>(options: Omit<InformerOptions<O>, 'onError'>): void {
-    const { api, settings, log } = this.around;
+    const { api, settings, log, firstLists } = this.around;
     for (const namespace of settings.namespaces.length > 0 ? settings.namespaces : [undefined]) {
       const onError = (error: unknown): void =>
         log.warn({ namespace, kind: options.resource.kind, error: messageOf(error) }, 'watch failed');
-      this.informers.push(new Informer(api, { trim: slim, ...options, namespace, onError }));
+      const informer = new Informer(api, { trim: slim, ...options, namespace, onError });
+      this.informers.push(informer);
+      firstLists.expect(namespace, informer.synced);
     }
   }
 

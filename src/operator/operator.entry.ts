@@ -9,6 +9,7 @@ import { KubeApi } from '../kube/api.js';
 import { kubeconfigCredentials } from '../kube/credentials.js';
 import { ApplicationController } from './application-controller.js';
 import { Election } from './election.js';
+import { FirstLists } from './first-lists.js';
 import { OperatorMetrics } from './metrics.js';
 import { ScheduleController } from './schedule-controller.js';
 import { readSettings } from './settings.js';
@@ -31,15 +32,16 @@ const election = new Election(api, {
   durationSeconds: 15,
   onError: (error) => log.warn({ error: messageOf(error) }, 'the lease was not reached'),
 });
-const leading: { applications?: ApplicationController; schedules?: ScheduleController; synced?: boolean } = {};
+const leading: { applications?: ApplicationController; schedules?: ScheduleController } = {};
+const firstLists = new FirstLists();
 const metrics = new OperatorMetrics(
-  () => (leading.synced ? leading.applications?.objects.all() : undefined),
+  () => (firstLists.anyComplete ? leading.applications?.objects.all() : undefined),
   () => (leading.applications?.queue.depth ?? 0) + (leading.schedules?.queue.depth ?? 0),
 );
 collectDefaultMetrics({ register: metrics.registry });
 
 createServer(async (request, response) => {
-  const ready = leading.applications ? leading.synced : election.reached;
+  const ready = leading.applications ? firstLists.anyComplete : election.reached;
   if (request.url === '/metrics')
     response.setHeader('content-type', metrics.registry.contentType).end(await metrics.registry.metrics());
   else if (request.url === '/healthz') response.end('ok');
@@ -56,16 +58,11 @@ if (!stopping.signal.aborted) {
   const assertLeader = (): void => {
     if (!election.isLeader) throw new ClusterError('The operator waits until it has renewed its lease.');
   };
-  const around = { api, settings, log, metrics, assertLeader };
+  const around = { api, settings, log, metrics, firstLists, assertLeader };
   const schedules = (leading.schedules = new ScheduleController(around));
   const applications = (leading.applications = new ApplicationController(around, (...change) =>
     schedules.applicationChanged(...change),
   ));
-  void Promise.all([applications.synced, schedules.synced]).then(() => {
-    leading.synced = true;
-    applications.queue.start();
-    schedules.queue.start();
-  });
 
   await election.hold(stopping.signal);
   if (!stopping.signal.aborted) {

@@ -16,7 +16,7 @@ export class WorkQueue {
   private readonly addedWhileRunning = new Set<string>();
   private readonly timers = new Map<string, NodeJS.Timeout>();
   private readonly failures = new Map<string, number>();
-  private started = false;
+  private stopped = false;
 
   constructor(private readonly options: WorkQueueOptions) {}
 
@@ -29,21 +29,16 @@ export class WorkQueue {
     this.dispatch();
   }
 
-  start(): void {
-    this.started = true;
-    this.dispatch();
-  }
-
   /** Lets the work that has begun finish. */
   async stop(): Promise<void> {
-    this.started = false;
+    this.stopped = true;
     await Promise.all(this.running.values());
     for (const timer of this.timers.values()) clearTimeout(timer);
   }
 
   private dispatch(): void {
     for (const key of this.waiting) {
-      if (!this.started || this.running.size >= this.options.concurrency) return;
+      if (this.stopped || this.running.size >= this.options.concurrency) return;
       this.waiting.delete(key);
       this.running.set(
         key,

@@ -134,17 +134,21 @@ describe('a pod that cannot start shows why in the status and an event', () => {
   });
 });
 
-test('an exceeded quota fails the application', async () => {
+test('an exceeded quota fails a driver, and shows in the status while it holds executors back', async () => {
   await applyForGood({
     apiVersion: 'v1',
     kind: 'ResourceQuota',
     metadata: { name: 'none' },
-    spec: { hard: { pods: '0' } },
+    spec: { hard: { 'requests.cpu': '1' } },
   });
   try {
     await until('the quota to count', async () => (await get('quota', 'none')).status?.used);
-    await apply(application('over-quota', { source: idle }));
+    await apply(
+      application('over-quota', { source: idle, driver: { coreRequest: '2' } }),
+      application('held-back', { source: program('await sc.range(0, 2).count()'), executor: { coreRequest: '2' } }),
+    );
     expect((await finished('over-quota')).applicationState.errorMessage).toMatch(/exceeded quota: none/);
+    await statusWhen('held-back', (status) => /Executor.*exceeded quota/.test(status.applicationState.errorMessage));
   } finally {
     await kubectl('delete', 'quota', 'none');
   }

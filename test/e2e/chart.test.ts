@@ -30,6 +30,7 @@ const everything = {
   ingress: { enabled: true },
   metrics: { podMonitor: { enabled: true } },
 };
+const upgraded = { ingress: { enabled: true }, serviceAccount: { restrict: true }, watchNamespaces: [namespace] };
 const set = (values) => ['--set-json', JSON.stringify(values)];
 const render = async (values) =>
   parseAllDocuments(await helm('template', 'firesteel', 'charts/firesteel', ...set(values))).map((each) => each.toJS());
@@ -115,14 +116,14 @@ test('an upgrade updates the CRDs and the operator, and leaves a running applica
     '--patch=[{"op":"remove","path":"/spec/versions/0/additionalPrinterColumns"}]',
   );
 
-  await install({ ingress: { enabled: true }, serviceAccount: { restrict: true } });
+  await install(upgraded);
   expect((await get(...crd)).spec.versions[0].additionalPrinterColumns).toBeDefined();
   await openGate('steady', 'end');
   expect(await finished('steady')).toMatchObject({ applicationState: { state: 'COMPLETED' }, submissionAttempts: 1 });
 });
 
 test("the chart's values give an application an Ingress, and limit its service accounts", async () => {
-  await install({ ingress: { enabled: true }, serviceAccount: { restrict: true } });
+  await install(upgraded);
   const operators = () =>
     kubectl('-n', systemNamespace, 'get', 'pods', '-o=name', '-l', 'app.kubernetes.io/component=operator');
   await until('the old operator to go', async () => (await operators()).trim().split('\n').length === 1);

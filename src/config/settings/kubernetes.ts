@@ -1,19 +1,7 @@
-import {
-  decimal,
-  duration,
-  flag,
-  integer,
-  list,
-  oneOf,
-  optional,
-  type Setting,
-  setting,
-  size,
-  text,
-} from '../setting.js';
+import { decimal, duration, flag, integer, list, oneOf, optional, setting, size, text } from '../setting.js';
 
 // prettier-ignore
-const ofRole = (role: 'driver' | 'executor') => ({
+const [driver, executor] = ['driver', 'executor'].map((role) => ({
   image: optional(`spark.kubernetes.${role}.container.image`, text, `The manifest's \`${role}.image\`.`),
   serviceAccount: optional(`spark.kubernetes.authenticate.${role}.serviceAccountName`, text, `The manifest's \`${role}.serviceAccount\`.`),
   coreRequest: optional(`spark.kubernetes.${role}.request.cores`, text, `The manifest's \`${role}.coreRequest\`.`),
@@ -24,9 +12,9 @@ const ofRole = (role: 'driver' | 'executor') => ({
   nodeSelector: optional(`spark.kubernetes.${role}.node.selector.*`, text, `The manifest's \`${role}.nodeSelector\`.`),
   secrets: optional(`spark.kubernetes.${role}.secrets.*`, text, 'The folder at which to mount the Secret of this name.'),
   secretKeyRefs: optional(`spark.kubernetes.${role}.secretKeyRef.*`, text, 'Sets the variable of this name from a Secret, given as `name:key`.'),
-}) satisfies Record<string, Setting<unknown>>;
+}));
 
-export const roleSettings = { driver: ofRole('driver'), executor: ofRole('executor') };
+export const roleSettings = { driver, executor };
 
 // prettier-ignore
 export const kubernetesSettings = {

@@ -30,7 +30,8 @@ export async function install(values = {}) {
   const ours = {
     image: { repository, tag },
     jobNamespaces: [namespace],
-    watchNamespaces: [bareNamespace],
+    // The default, all namespaces, would take in those of other runs.
+    watchNamespaces: process.env.FIRESTEEL_E2E_NAME ? [bareNamespace] : [],
     operator: { resources: { requests: { cpu: '10m' } } },
     redis: {
       resources: { requests: { cpu: '10m' } },
