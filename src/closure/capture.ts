@@ -11,8 +11,7 @@ import { className, classNamed, hasClassName, programClasses } from './program-c
 import { isSurelyShared, Survey, whereIs } from './survey.js';
 import { Cell, Lessons } from './variables.js';
 
-export type { Payload } from './payload.js';
-export { travelsAs } from './variables.js';
+export { type Payload, travelsAs } from './payload.js';
 
 export interface Capture {
   payload: Payload;

@@ -1,4 +1,5 @@
 import type { Debugger, Runtime, Session } from 'node:inspector';
+import { runInThisContext } from 'node:vm';
 
 /** A copy of the variables of one scope. It has no identity: asking twice gives two copies. */
 export interface Scope {
@@ -49,9 +50,11 @@ function post<T>(method: string, parameters?: object): T {
 
 function callOnHatch(functionDeclaration: string, args: Runtime.CallArgument[] = []): Runtime.RemoteObject {
   if (!hatchId) {
-    Reflect.set(globalThis, '__firesteelHatch', hatch);
+    // The inspector evaluates in the main context, and a test runner may have put us in another.
+    const main = runInThisContext('globalThis') as object;
+    Reflect.set(main, '__firesteelHatch', hatch);
     hatchId = post<Runtime.EvaluateReturnType>('Runtime.evaluate', { expression: '__firesteelHatch' }).result.objectId;
-    Reflect.deleteProperty(globalThis, '__firesteelHatch');
+    Reflect.deleteProperty(main, '__firesteelHatch');
   }
   const call = { objectId: hatchId, functionDeclaration, arguments: args, objectGroup: GROUP };
   return post<Runtime.CallFunctionOnReturnType>('Runtime.callFunctionOn', call).result;

@@ -1,16 +1,16 @@
 import { types } from 'node:util';
 import { CaptureError } from '../config/errors.js';
 import { messageOf } from '../config/message-of.js';
-import { type Class, classOf, isNative } from '../data/classes.js';
+import { type Class, classOf, isNative, localPrototypeOf } from '../data/classes.js';
 import { describeInstance } from '../data/values-shape.js';
 import { pathText, type Step, ValueWriter } from '../data/values-writer.js';
 import { type ExportName, exportName, searchExports } from './library.js';
 import { ModuleTool } from './module-tools.js';
-import { CaptureTag, type ModuleName } from './payload.js';
+import { CaptureTag, type ModuleName, travelsAs } from './payload.js';
 import { className, hasClassName, isRebuildable } from './program-classes.js';
 import { type Recipe, recipeOfObject } from './remade.js';
 import { type Subject, type Survey, whereIs } from './survey.js';
-import { Cell, Excerpt, isHandle, isNamespace, type Lessons, travelsAs, Variables } from './variables.js';
+import { Cell, Excerpt, isHandle, isNamespace, type Lessons, Variables } from './variables.js';
 
 const CREATE_IT_THERE = 'Create it inside the function, or once in each thread with perThread()';
 
@@ -81,7 +81,7 @@ export abstract class ObjectWriter extends ValueWriter {
     if (isHandle(object)) return this.writeHandle(object);
     const recipe = recipeOfObject(object);
     if (recipe) return this.writeRecipe(object, recipe);
-    const prototype = Object.getPrototypeOf(object) as object | null;
+    const prototype = localPrototypeOf(object);
     const name = this.survey.exportName(object) ?? (isRebuildable(prototype) ? undefined : searchExports(object));
     if (name) this.writeExport(object, name);
     else if (isRebuildable(prototype)) super.writeObject(object);

@@ -1,5 +1,8 @@
 import { type FlatValue, Tag } from '../data/values-format.js';
 
+/** An object with this method travels as the plain value that it returns. If it throws, the capture is refused. */
+export const travelsAs = Symbol.for('firesteel.travelsAs');
+
 /** A captured value as plain data, which both MessagePack and `postMessage` keep. */
 export interface Payload extends FlatValue {
   /** Equal for two payloads if and only if the source of all their functions is. */

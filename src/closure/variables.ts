@@ -3,9 +3,8 @@ import { isNative } from '../data/classes.js';
 import type { FreeName, Use } from './function-source.js';
 import { exportName } from './library.js';
 import { toolFor } from './local-modules.js';
+import { travelsAs } from './payload.js';
 import { type Binding, isImportOf, type Subject, type Survey } from './survey.js';
-
-export const travelsAs = Symbol.for('firesteel.travelsAs');
 
 /** A variable that restored functions share. */
 export class Cell {

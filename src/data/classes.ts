@@ -1,3 +1,5 @@
+import { builtInPrototypes } from './values-format.js';
+
 /** Names the classes whose instances can travel, the same way on both ends. */
 export interface ClassTable {
   /** Undefined if instances with this prototype cannot travel. */
@@ -28,6 +30,8 @@ export interface PrivateAccess {
 export interface Layout {
   /** The built-in prototype that the chain ends in. */
   base: object | null;
+  /** Whether the prototype is that one itself, perhaps from another vm context. */
+  isBase: boolean;
   /** The classes in the chain that have #private members, base first. */
   privates: { owner: Class; access: PrivateAccess }[];
   /** Why instances cannot be rebuilt. */
@@ -58,18 +62,28 @@ export function privateAccessOf(owner: object): PrivateAccess | undefined {
 }
 
 export function layoutOf(prototype: object | null): Layout {
-  if (prototype === null) return { base: null, privates: [] };
+  if (prototype === null) return { base: null, isBase: true, privates: [] };
   let layout = layouts.get(prototype);
   if (!layout) layouts.set(prototype, (layout = findLayout(prototype)));
   return layout;
 }
 
+/** An object's prototype, with a built-in one of another vm context replaced by ours. */
+export function localPrototypeOf(object: object): object | null {
+  const prototype = Object.getPrototypeOf(object) as object | null;
+  if (prototype === Object.prototype || prototype === Array.prototype) return prototype;
+  const { base, isBase } = layoutOf(prototype);
+  return isBase ? base : prototype;
+}
+
 function findLayout(prototype: object): Layout {
   const owner = classOf(prototype);
   if (owner && (isNative(owner) || [Buffer, URL, URLSearchParams].includes(owner as never))) {
-    return { base: prototype, privates: [] };
+    // Each vm context has its own built-ins, and test runners mix them.
+    const local = builtInPrototypes.find((each) => each.constructor.name === owner.name);
+    return { base: local ?? prototype, isBase: true, privates: [] };
   }
-  const inherited = layoutOf(Object.getPrototypeOf(prototype));
+  const inherited = { ...layoutOf(Object.getPrototypeOf(prototype)), isBase: false };
   if (!owner) return inherited;
   const access = privateAccessOf(owner);
   if (access)

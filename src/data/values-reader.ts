@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { FormatError } from '../config/errors.js';
 import { layoutOf, withPrivateMembers } from './classes.js';
 import { type Atom, Attribute, builtInPrototypes, type FlatValue, Kind, Tag, viewTypes } from './values-format.js';
@@ -115,7 +116,7 @@ export abstract class ValueReader {
 
   private bytes(): ArrayBuffer {
     const atom = this.atom();
-    if (!(atom instanceof Uint8Array)) throw damaged();
+    if (!types.isUint8Array(atom)) throw damaged();
     return new Uint8Array(atom).buffer;
   }
 
@@ -195,7 +196,7 @@ export abstract class ValueReader {
       case Kind.view: {
         const [type, offset, size] = [this.pick(viewTypes), this.number(), this.number()];
         const buffer = this.read() ?? this.bytes();
-        if (!(buffer instanceof ArrayBuffer)) throw damaged();
+        if (!types.isArrayBuffer(buffer)) throw damaged();
         if (type === Buffer) return Buffer.from(buffer, offset, size);
         const View = type as Uint8ArrayConstructor;
         return new View(buffer, offset, size / (View.BYTES_PER_ELEMENT ?? 1));

@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { layoutOf } from './classes.js';
+import { layoutOf, localPrototypeOf } from './classes.js';
 import { type Atom, Attribute, builtInPrototypes, type FlatValue, Kind, Tag, viewTypes } from './values-format.js';
 import { describeInstance, extraKeys, hasOnlyElements, isDense, kindOf, plainKeys } from './values-shape.js';
 
@@ -107,7 +107,7 @@ export abstract class ValueWriter {
   }
 
   protected writeObject(object: object): void {
-    const prototype = Object.getPrototypeOf(object) as object | null;
+    const prototype = localPrototypeOf(object);
     if (Array.isArray(object)) {
       if (
         prototype !== Array.prototype ||
@@ -167,7 +167,8 @@ export abstract class ValueWriter {
       for (const part of ['source', 'flags'] as const) this.write((object as RegExp)[part]);
     else if (kind === Kind.view) {
       const view = object as ArrayBufferView;
-      const type = viewTypes.findIndex((type) => view instanceof type);
+      const { base } = layoutOf(Object.getPrototypeOf(view));
+      const type = viewTypes.findIndex(({ prototype }) => prototype === base);
       const whole = this.keepsBuffer(view);
       this.atoms.push(type, whole ? view.byteOffset : 0, view.byteLength);
       this.write(whole ? view.buffer : undefined);

@@ -3,7 +3,7 @@ import { types } from 'node:util';
 import { crc32 } from 'node:zlib';
 import type { Packr } from 'msgpackr';
 import { FiresteelError, FormatError, ValueError } from '../config/errors.js';
-import type { ClassTable } from './classes.js';
+import { type ClassTable, localPrototypeOf } from './classes.js';
 import { type Atom, type FlatValue, Tag } from './values-format.js';
 import { damaged, ValueReader } from './values-reader.js';
 import { describeInstance, plainKeys } from './values-shape.js';
@@ -79,7 +79,7 @@ export function unpackValue(bytes: Uint8Array, classes: ClassTable): unknown {
   try {
     const atoms = messagePack().unpack(body) as Atom[];
     const tags = atoms.pop();
-    if (!(tags instanceof Uint8Array)) throw damaged();
+    if (!types.isUint8Array(tags)) throw damaged();
     return new RecordReader({ tags, atoms }, classes).rebuild();
   } catch (error) {
     throw error instanceof FiresteelError ? error : damaged(error);
@@ -90,6 +90,7 @@ export function unpackValue(bytes: Uint8Array, classes: ClassTable): unknown {
 export function isPlainInstance(value: object): boolean {
   if (types.isProxy(value) || Array.isArray(value)) return false;
   const prototype = Object.getPrototypeOf(value) as object | null;
+  if (prototype !== localPrototypeOf(value)) return false;
   const keys = plainKeys(value, prototype);
   return keys !== undefined && !keys.some((key) => prototype !== null && key in prototype);
 }

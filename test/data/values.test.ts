@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { runInNewContext, runInThisContext } from 'node:vm';
 import { crc32 } from 'node:zlib';
 import fc from 'fast-check';
 import { pack } from 'msgpackr';
@@ -116,6 +117,11 @@ describe('a value comes back as it went in', () => {
     let depth = 0;
     for (let at = result.list; at; at = at.next) depth++;
     expect(depth).toBe(100_000);
+  });
+
+  test('values of another vm context', () => {
+    const source = '({ list: [new Map([[1, new Float64Array(2)]]), new Date(3)] })';
+    assert.deepEqual(copy(runInNewContext(source)), runInThisContext(source));
   });
 
   test('bytes and results own their memory', () => {
