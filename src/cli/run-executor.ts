@@ -42,8 +42,6 @@ export async function runExecutor(): Promise<void> {
     connect: (peer) => connect(peer, secret),
   });
   driver.onClose = () => void executor.stop().finally(() => process.exit(0));
-  // Ctrl-C reaches the whole process group, and what it means is for the driver to say.
-  process.on('SIGINT', () => {});
   process.on('SIGTERM', () => {
     void Promise.race([driver.call('leaving').catch(() => {}), sleep(2000)]).then(() =>
       driver.close('It was told to stop.'),

@@ -30,6 +30,8 @@ export class ProcessProvider implements ExecutorProvider {
       [...process.execArgv.filter((flag) => flag.startsWith('--cpu-prof')), entryPath('executor')],
       {
         stdio: ['ignore', 'inherit', 'inherit'],
+        // Out of reach of the terminal's Ctrl-C: what that means is for the driver to say.
+        detached: true,
         env: {
           ...process.env,
           [executorVariables.id]: executorId,

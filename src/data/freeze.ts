@@ -1,4 +1,5 @@
-function refuse(): never {
+/** Stands in for the methods that would change a frozen Map or Set. */
+export function refuseChange(): never {
   throw new TypeError('Cannot change a cached record or a broadcast value: it is read-only.');
 }
 
@@ -10,7 +11,8 @@ export function deepFreeze<T>(root: T): T {
     if (typeof value !== 'object' || value === null || Object.isFrozen(value) || ArrayBuffer.isView(value)) continue;
     if (value instanceof Map || value instanceof Set) {
       for (const entry of value) pending.push(entry);
-      for (const method of ['set', 'add', 'delete', 'clear']) Object.defineProperty(value, method, { value: refuse });
+      for (const method of ['set', 'add', 'delete', 'clear'])
+        Object.defineProperty(value, method, { value: refuseChange });
     }
     for (const field of Object.values(Object.freeze(value))) pending.push(field);
   }

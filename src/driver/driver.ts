@@ -55,14 +55,19 @@ export class Driver {
   constructor(readonly config: Config) {
     const appId = (this.appId = config.get(engineSettings.appId) ?? `spark-${randomUUID().replaceAll('-', '')}`);
     const deployment = (this.deployment = new Deployment(config, appId));
+    this.monitor = new Monitor(config, {
+      cancelJob: (jobId) => this.abort(jobId, new CancelledError(`Job ${jobId} was cancelled in the UI.`)),
+    });
     this.scheduler = new Scheduler(deployment.policy);
     this.tracker = deployment.openTracker();
     this.tracker.catch(() => {});
     this.pool = new ExecutorPool(config, deployment.application, this.poolListener());
-    if (deployment.master.kind === 'local') deployment.startInProcess(this.pool, this.tracker);
-    this.monitor = new Monitor(config, {
-      cancelJob: (jobId) => this.abort(jobId, new CancelledError(`Job ${jobId} was cancelled in the UI.`)),
-    });
+    try {
+      if (deployment.master.kind === 'local') deployment.startInProcess(this.pool, this.tracker);
+    } catch (error) {
+      void Promise.allSettled([this.monitor.stop(), this.pool.stop()]);
+      throw error;
+    }
     this.monitor.post({
       type: 'applicationStart',
       time: Date.now(),

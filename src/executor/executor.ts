@@ -71,7 +71,10 @@ export class Executor {
     this.store = new BlockStore(
       planMemory(application).storageBytes,
       () => join(dirs[++files % dirs.length], `block-${files}`),
-      (status, holder) => driver.send('blockUpdated', status, holder && this.threads.indexOf(holder as ThreadHandle)),
+      (status, holder) => {
+        // What goes at the end is left in the record, for the history server to show.
+        if (!this.stopping) driver.send('blockUpdated', status, holder && this.threads.indexOf(holder as ThreadHandle));
+      },
     );
     const embedded: Pick<MapOutputTracker, 'lookup'> = { lookup: (shuffle) => driver.call('lookup', shuffle) };
     this.locator = new MapLocator(surroundings.tracker ?? Promise.resolve(embedded), driver, timeoutMs);
