@@ -1,5 +1,7 @@
 import { ArgumentError } from '../config/errors.js';
 import { describe } from '../data/describe.js';
+import type { Comparator } from '../data/order.js';
+import { asOrder } from '../executor/algorithms/selection.js';
 import { origin } from './origin.js';
 
 /** Refuses an argument of the call under way, unless `holds`. */
@@ -27,8 +29,11 @@ export function isAsync(fn: unknown): boolean {
   return /^\[object Async/.test(Object.prototype.toString.call(fn));
 }
 
-export function checkComparator(compare: unknown): void {
-  if (compare !== undefined) checkSync(compare);
+/** The program's comparator, if it gave one, with a check of each result. */
+export function checkedComparator<T>(compare: Comparator<T> | undefined): Comparator | undefined {
+  if (compare === undefined) return undefined;
+  checkSync(compare);
+  return (a, b) => asOrder(compare(a as T, b as T));
 }
 
 export function checkCount(count: number, what: string, least = 0): void {

@@ -85,6 +85,7 @@ export class SparkContext extends SharedVariables implements AsyncDisposable {
     return conf.setAppName(this.appName).setMaster(this.master).set(engineSettings.appId.key, this.applicationId);
   }
 
+  /** The name in the UI and in logs. */
   get appName(): string {
     return this.session.config.get(engineSettings.appName);
   }
@@ -94,6 +95,7 @@ export class SparkContext extends SharedVariables implements AsyncDisposable {
     return this.session.driver.appId;
   }
 
+  /** Where tasks run, such as `local[*]`. */
   get master(): string {
     return this.session.config.get(engineSettings.master);
   }

@@ -3,12 +3,13 @@ import { StateError } from '../config/errors.js';
 import { keysEqual } from '../data/keys.js';
 import { type Comparator, compareKeys } from '../data/order.js';
 import { chooseBounds, Reservoir } from '../executor/algorithms/selection.js';
-import type { PlanNode, Planner } from '../plan/node.js';
+import type { Origin, Planner } from '../plan/node.js';
 import { Partitioner, rangePartition } from '../plan/partitioner.js';
-import { check, checkComparator, checkFlag, checkPartitions } from './checks.js';
-import { keyedNode, routes, unsettled } from './keyed.js';
+import { check, checkedComparator, checkFlag, checkPartitions } from './checks.js';
+import { routes, unsettled } from './keyed.js';
 import { during, origin, ship } from './origin.js';
 import type { Pair, RDD } from './rdd/rdd.js';
+import { slicesNode } from './sources.js';
 
 const SAMPLES_PER_PARTITION = 200;
 const MAX_SAMPLES = 1_000_000;
@@ -31,14 +32,13 @@ export class RangePartitioner<K = unknown> extends Partitioner<K> {
       checkPartitions(partitions);
       check(!!rdd?.node, 'an RDD of pairs', rdd);
       checkFlag(ascending, 'ascending');
-      checkComparator(compare);
       const made = origin();
-      const order = compare && ship(compare, 'the comparator');
+      const order = compare === undefined ? undefined : ship(checkedComparator(compare), 'the comparator');
       const keys = rdd.keys();
       const settle = async (planner: Planner): Promise<void> => {
         await keys.node.resolve(planner);
         const wanted = partitions ?? keys.node.numPartitions;
-        const bounds = wanted > 1 ? (await planner.survey(during(made, () => boundsNode(keys, wanted, order))))[0] : [];
+        const bounds = wanted > 1 ? await sampleBounds(planner, made, keys, wanted, order) : [];
         // Two actions may have sampled at once. All shuffles must use the same bounds.
         if (!unsettled.delete(this)) return;
         const shipped = during(made, () => ship(bounds, 'the sampled keys'));
@@ -66,20 +66,37 @@ export class RangePartitioner<K = unknown> extends Partitioner<K> {
   }
 }
 
-/** The sample is sorted in a task, where the comparator has the variables that it had when it was given. */
-function boundsNode(keys: RDD<unknown>, parts: number, order: Capture | undefined): PlanNode {
+async function sampleBounds(
+  planner: Planner,
+  made: Origin,
+  keys: RDD<unknown>,
+  parts: number,
+  order: Capture | undefined,
+): Promise<unknown[]> {
   const size = Math.max(
     20,
     Math.ceil(Math.min(MAX_SAMPLES, 3 * SAMPLES_PER_PARTITION * parts) / Math.max(1, keys.node.numPartitions)),
   );
-  const sample = keys
-    .foldPartitions(
+  const reservoirs = during(made, () =>
+    keys.foldPartitions(
       (partition) => new Reservoir(size, partition),
       (reservoir, key) => reservoir.add(key),
       (reservoir) => reservoir.weighted(),
-    )
-    .flatMap((weighted) => weighted);
-  const op = { kind: 'sort', ascending: true, compare: order?.payload } as const;
-  const sorted = keyedNode(keys.session, [sample.node], { partitioning: 1, op: () => op, baggage: order && [order] });
-  return keys.derive<[unknown, number]>(sorted).mapPartitions((weighted) => chooseBounds(weighted, parts)).node;
+    ),
+  );
+  // Not through a shuffle, whose tasks would count toward accumulators.
+  const sample = (await planner.survey(reservoirs.node)).flat(2) as [unknown, number][];
+  if (!order)
+    return chooseBounds(
+      sample.sort((a, b) => compareKeys(a[0], b[0])),
+      parts,
+    );
+  // In a task, the comparator has the variables that it had when it was given.
+  const bounds = during(made, () =>
+    keys
+      .derive(slicesNode(sample, 1))
+      .narrow<[unknown, number]>({ kind: 'sort', ascending: true, compare: order.payload }, [order])
+      .mapPartitions((sorted) => chooseBounds(sorted, parts)),
+  );
+  return (await planner.survey(bounds.node))[0];
 }

@@ -1,6 +1,7 @@
 import { encodeBatch } from '../data/batch-codec.js';
 import { deepFreeze } from '../data/freeze.js';
 import { engineSettings } from '../config/settings/engine.js';
+import { addAlike } from '../executor/algorithms/records.js';
 import { AccumulatorV2, type AnyAccumulator } from '../executor/shared/accumulator.js';
 import { Broadcast } from '../executor/shared/broadcast.js';
 import {
@@ -17,8 +18,8 @@ import { during, origin } from './origin.js';
 import type { Session } from './session.js';
 import { encodeData } from './sources.js';
 
-const sumOfNumbers: AccumulatorParam<number> = { zero: 0, addInPlace: (total, value) => total + value };
-const sumOfBigints: AccumulatorParam<bigint> = { zero: 0n, addInPlace: (total, value) => total + value };
+const sumOfNumbers: AccumulatorParam<number> = { zero: 0, addInPlace: addAlike };
+const sumOfBigints: AccumulatorParam<bigint> = { zero: 0n, addInPlace: addAlike };
 
 let nextBroadcastId = 0;
 

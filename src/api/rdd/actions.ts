@@ -6,7 +6,7 @@ import { Random } from '../../data/random.js';
 import { visitEach } from '../../executor/algorithms/records.js';
 import { Least } from '../../executor/algorithms/selection.js';
 import { type Action, concatenate, emptyError, type FutureAction } from '../action.js';
-import { checkComparator, checkCount, checkFlag, seedOf } from '../checks.js';
+import { checkCount, checkedComparator, checkFlag, seedOf } from '../checks.js';
 import { during } from '../origin.js';
 import { Reshaping } from './reshaping.js';
 
@@ -181,9 +181,9 @@ export abstract class Actions<T> extends Reshaping<T> {
     ascending: boolean,
   ): Promise<T[]> {
     checkCount(count, 'a count');
-    checkComparator(compare);
+    const order = checkedComparator(compare);
     if (count === 0) return [];
-    const start = (): Least<T> => new Least<T>(count, directed(compare as Comparator, ascending));
+    const start = (): Least<T> => new Least<T>(count, directed(order, ascending));
     const candidates = this.foldPartitions(
       start,
       (least, record) => least.add(record),

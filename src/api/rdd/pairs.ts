@@ -4,12 +4,12 @@ import { addToSketch, estimateDistinct, mergeSketches, sketchSize } from '../../
 import { fractionFor, freshCopy } from '../../executor/algorithms/records.js';
 import { type Definition, PlanNode } from '../../plan/node.js';
 import type { Combiner } from '../../plan/op.js';
-import { check, checkComparator, checkFraction, checkPrecision, checkSync } from '../checks.js';
+import { check, checkedComparator, checkFraction, checkPrecision, checkSync } from '../checks.js';
 import { keyedNode, type KeyedStep, type Partitioning } from '../keyed.js';
 import { during, origin, ship } from '../origin.js';
 import { RangePartitioner } from '../range-partitioner.js';
 import { NarrowTransformations } from './narrow.js';
-import type { Inferred, Pair, RDD } from './rdd.js';
+import type { Inferred, Pair, RDD, Zero } from './rdd.js';
 
 /** Transformations of one RDD of pairs. */
 export abstract class PairTransformations<T> extends NarrowTransformations<T> {
@@ -51,8 +51,8 @@ export abstract class PairTransformations<T> extends NarrowTransformations<T> {
   combineByKey<K, V, C extends Inferred>(
     this: RDD<Pair<K, V>>,
     create: (value: V) => C,
-    add: (combined: C, value: V) => NoInfer<C>,
-    merge: (a: C, b: C) => NoInfer<C>,
+    add: (combined: C, value: V) => C,
+    merge: (a: C, b: C) => C,
     partitioning?: Partitioning,
   ): RDD<[K, C]> {
     return during('combineByKey', () => {
@@ -68,7 +68,7 @@ export abstract class PairTransformations<T> extends NarrowTransformations<T> {
   }
 
   /** Merges each key's values with an associative function, before the shuffle as well as after. */
-  reduceByKey<K, V>(this: RDD<Pair<K, V>>, fn: (a: V, b: V) => NoInfer<V>, partitioning?: Partitioning): RDD<[K, V]> {
+  reduceByKey<K, V>(this: RDD<Pair<K, V>>, fn: (a: V, b: V) => V, partitioning?: Partitioning): RDD<[K, V]> {
     return during('reduceByKey', () => this.reduceBy(fn, partitioning));
   }
 
@@ -76,18 +76,18 @@ export abstract class PairTransformations<T> extends NarrowTransformations<T> {
   foldByKey<K, V>(
     this: RDD<Pair<K, V>>,
     zero: NoInfer<V>,
-    fn: (a: V, b: V) => NoInfer<V>,
+    fn: (a: V, b: V) => V,
     partitioning?: Partitioning,
   ): RDD<[K, V]> {
     return during('foldByKey', () => this.aggregateByKey<K, V, V>(zero, fn, fn, partitioning));
   }
 
   /** Folds each key's values into a fresh copy of `zero` with `add`, and joins partitions' results with `merge`. */
-  aggregateByKey<K, V, A extends Inferred>(
+  aggregateByKey<K, V, A>(
     this: RDD<Pair<K, V>>,
-    zero: A,
-    add: (total: A, value: V) => NoInfer<A>,
-    merge: (a: A, b: A) => NoInfer<A>,
+    zero: Zero<A>,
+    add: (total: A, value: V) => A,
+    merge: (a: A, b: A) => A,
     partitioning?: Partitioning,
   ): RDD<[K, A]> {
     return during('aggregateByKey', () => {
@@ -138,7 +138,6 @@ export abstract class PairTransformations<T> extends NarrowTransformations<T> {
   ): RDD<[K, V]> {
     return during('repartitionAndSortWithinPartitions', () => {
       check(partitioning !== undefined, 'a number of partitions or a Partitioner', partitioning);
-      checkComparator(compare);
       return this.sortWithin(partitioning, true, compare);
     });
   }
@@ -220,8 +219,8 @@ export abstract class PairTransformations<T> extends NarrowTransformations<T> {
   }
 
   /** @internal */
-  sortWithin<U>(partitioning: Partitioning, ascending: boolean, compare: unknown): RDD<U> {
-    const order = compare === undefined ? undefined : ship(compare, 'the comparator');
+  sortWithin<K, U>(partitioning: Partitioning, ascending: boolean, compare: Comparator<K> | undefined): RDD<U> {
+    const order = compare === undefined ? undefined : ship(checkedComparator(compare), 'the comparator');
     return this.byKey([], {
       partitioning,
       baggage: order && [order],

@@ -44,6 +44,7 @@ export abstract class Persistence<T> extends RDDCore<T> {
     return this;
   }
 
+  /** The level that `persist` set, or `NONE`. */
   getStorageLevel(): StorageLevel {
     return this.node.storage ?? StorageLevel.NONE;
   }
@@ -113,7 +114,8 @@ export abstract class Persistence<T> extends RDDCore<T> {
     return lines.join('\n');
   }
 
-  toString(): string {
+  /** The first line of `toDebugString`. */
+  override toString(): string {
     return lineOf(this.node);
   }
 

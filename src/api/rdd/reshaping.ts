@@ -2,6 +2,7 @@ import { Random } from '../../data/random.js';
 import { KeyAsPartition } from '../../executor/algorithms/records.js';
 import { type Definition, PlanNode } from '../../plan/node.js';
 import { sliceStart } from '../../plan/op.js';
+import { isPlainHash } from '../../plan/partitioner.js';
 import { checkCount, checkFlag, checkPartitions } from '../checks.js';
 import type { KeyedStep, Partitioning } from '../keyed.js';
 import { during, origin, ship } from '../origin.js';
@@ -12,7 +13,9 @@ import type { Inferred, RDD } from './rdd.js';
 export abstract class Reshaping<T> extends Joins<T> {
   /** Groups the records by a key. */
   groupBy<K extends Inferred>(fn: (record: T) => K, partitioning?: Partitioning): RDD<[K, T[]]> {
-    return during('groupBy', () => this.keyBy(fn).groupByKey(partitioning ?? this.partitioner));
+    // Any other partitioner was made for the old keys, and may not take the new ones.
+    const inherited = isPlainHash(this.partitioner) ? this.partitioner : undefined;
+    return during('groupBy', () => this.keyBy(fn).groupByKey(partitioning ?? inherited));
   }
 
   /** Sorts by the natural order of a key. Records with equal keys keep their order. */

@@ -30,6 +30,12 @@ export function freshCopy<T>(value: T): T {
   return unpackValue(packValue(value, programClasses), programClasses) as T;
 }
 
+/** `+` for two numbers or two bigints. With anything else it would join strings or give NaN. */
+export function addAlike<T extends number | bigint>(total: T, value: T): T {
+  if (typeof value === typeof total) return ((total as number) + (value as number)) as T;
+  throw new ArgumentError(`This accumulator adds ${typeof total}s, not ${describe(value)}.`);
+}
+
 export function* zipRecords<A, B>(left: Iterable<A>, right: Iterable<B>, partition: number): Generator<[A, B]> {
   const lefts = left[Symbol.iterator]();
   const rights = right[Symbol.iterator]();

@@ -1,7 +1,15 @@
+import { ValueError } from '../../config/errors.js';
+import { describe } from '../../data/describe.js';
 import { keysEqual } from '../../data/keys.js';
 import type { Comparator } from '../../data/order.js';
 import { Random } from '../../data/random.js';
 import { detach } from '../../data/size.js';
+
+/** The result of the program's comparator. A boolean, as from `a > b`, would sort wrongly without a word. */
+export function asOrder(result: unknown): number {
+  if (typeof result === 'number' || typeof result === 'bigint') return Number(result) || 0;
+  throw new ValueError(`A comparator must give a number, as (a, b) => a - b does, not ${describe(result)}.`);
+}
 
 /** Keeps the least `count` of what it is given. Of equal records, the earlier win. */
 export class Least<T> {

@@ -2,10 +2,18 @@ import { ArgumentError, LimitError } from '../../config/errors.js';
 import { describe } from '../../data/describe.js';
 import { packValue, unpackValue } from '../../data/values.js';
 import { programClasses } from '../../closure/program-classes.js';
-import { AccumulatorV2, shareOf } from './accumulator.js';
+import { AccumulatorV2, registrations, shareOf } from './accumulator.js';
+
+/** `name` is not on the base class, where it would clash with a field of the program's subclass. */
+export abstract class NamedAccumulator<In, Out = In> extends AccumulatorV2<In, Out> {
+  /** Its name in the UI. */
+  get name(): string | undefined {
+    return registrations.get(this)?.name;
+  }
+}
 
 /** Sums numbers, and counts them. */
-export class DoubleAccumulator extends AccumulatorV2<number> {
+export class DoubleAccumulator extends NamedAccumulator<number> {
   sum = 0;
   count = 0;
 
@@ -56,7 +64,7 @@ export class LongAccumulator extends DoubleAccumulator {
 }
 
 /** Gathers values into an array, in the order of stages and partitions. */
-export class CollectionAccumulator<T> extends AccumulatorV2<T, T[]> {
+export class CollectionAccumulator<T> extends NamedAccumulator<T, T[]> {
   override value: T[] = [];
 
   override reset(): void {
@@ -86,7 +94,7 @@ export interface AccumulatorParam<T> {
 }
 
 /** Adds values of any type, as its `AccumulatorParam` says. */
-export class Accumulator<T> extends AccumulatorV2<T> {
+export class Accumulator<T> extends NamedAccumulator<T> {
   /** @internal */
   constructor(
     public override value: T,
