@@ -7,6 +7,7 @@ import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { Session } from '../../src/stores/cassandra/session.js';
 import { freePort } from '../support/machine.js';
 import { startServer } from './servers/start.js';
+import { runExample } from './support/example.js';
 import { awkwardTexts, context, expectEachOnce, failureOf, interrupted, killExecutor, ROWS } from './support/jobs.js';
 import { listen } from './support/listen.js';
 
@@ -223,6 +224,16 @@ test("TLS checks the server against the user's authority", async () => {
   const ca = readFileSync(join(server.data, 'certificate.pem'));
   expect(await read(sc, { table: 'small', tls: { ca } }).count()).toBe(20);
   expect(await failureOf(read(sc, { table: 'small', tls: {} }).count())).toMatch(/self-signed certificate/);
+});
+
+test("the manual's example runs", async () => {
+  await cql('CREATE TABLE orders (id int PRIMARY KEY, customer text, cents int, day date)');
+  await cql('CREATE TABLE totals (customer text PRIMARY KEY, cents int)');
+  for (const year of [2024, 2025, 2026]) {
+    await cql(`INSERT INTO orders (id, customer, cents, day) VALUES (${year}, 'c1', 150, '${year}-01-01')`);
+  }
+  await runExample('cassandra', server.port, { CASSANDRA_PASSWORD: credentials.password });
+  expect({ ...(await cql('SELECT * FROM totals'))[0] }).toEqual({ customer: 'c1', cents: 300 });
 });
 
 test("bad input fails with the server's reason and the row's key", async () => {

@@ -10,6 +10,7 @@ import { text } from 'node:stream/consumers';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
 import { freePort, scratch } from '../support/machine.js';
 import { startServer } from './servers/start.js';
+import { runExample } from './support/example.js';
 import { awkwardTexts, context, expectEachOnce, failureOf, interrupted, killExecutor, ROWS } from './support/jobs.js';
 import { listen } from './support/listen.js';
 
@@ -202,6 +203,13 @@ describe.each(['elasticsearch', 'opensearch'] as const)('%s', (name) => {
     expect(logged).not.toMatch(/p:ss|hunter2|aWQ6a2V5/);
   });
 
+  test("the manual's example runs", async () => {
+    const entries = ['error', 'info', 'error'].map((level) => [{ index: {} }, { level, host: 'web' }]);
+    await client.bulk({ index: 'logs-1', body: entries.flat(), refresh: true });
+    await runExample('elasticsearch', server.port);
+    expect((await client.get({ index: 'errors-by-host', id: 'web' })).body._source).toEqual({ errors: 2 });
+  });
+
   test("bad input fails with the server's reason and the document's id", async () => {
     const sc = context();
     const reading = (options) => failureOf(read(sc, options).count());
@@ -215,7 +223,8 @@ describe.each(['elasticsearch', 'opensearch'] as const)('%s', (name) => {
     const silent = await proxy(() => new Promise(() => {}));
     expect(await reading({ url: silent.url, index: 'small', timeoutMs: 200 })).toMatch(/no answer within timeoutMs/);
     expect(await reading({ index: 'absent' })).toMatch(/index_not_found_exception: no such index \[absent\]/);
-    expect(await reading({ index: 'absent-*' })).toMatch(/no open index that matches 'absent-\*'/);
+    expect(await reading({ index: 'absent-*' })).toMatch(/no such index \[absent-\*\]/);
+    expect(await reading({ index: 'small,absent' })).toMatch(/no such index \[absent\]/);
     expect(await reading({ index: 'small/_doc/1?x' })).toContain('no such index [small/_doc/1?x]');
     expect(await reading({ index: 'small', query: { nonsense: {} } })).toMatch(/unknown query \[nonsense\]/);
     expect(await saving(['odd', { n: 'seven' }])).toMatch(/document 'odd'.*mapper_parsing_exception.*seven/);

@@ -3,6 +3,7 @@ import { createServer } from 'node:net';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { freePort } from '../support/machine.js';
 import { startServer } from './servers/start.js';
+import { runExample } from './support/example.js';
 import { awkwardTexts, context, expectEachOnce, failureOf, interrupted, killExecutor, ROWS } from './support/jobs.js';
 import { listen } from './support/listen.js';
 
@@ -133,6 +134,15 @@ test('a row that is larger than a reply arrives whole', async () => {
   ];
   await save(sc.parallelize(rows, 1), { table: 'wide' });
   expect(await read(sc, { table: 'wide' }).collect()).toEqual(rows);
+});
+
+test("the manual's example runs", async () => {
+  for (const table of ['pages', 'popular']) await java(`create ${table}`);
+  const pages = Object.entries({ 'com.big': 5000, 'org.big': 4096, 'org.small': 3 });
+  const rows = pages.map(([page, views]) => [page, { 'stats:views': views }]);
+  await save(context().parallelize(rows), { table: 'pages', types: { stats: 'long' } });
+  await runExample('hbase', server.port);
+  expect([await java('count popular'), await java('get popular org.big')]).toEqual(['1', 'views=0000000000001000']);
 });
 
 test("bad input fails with the server's reason and the row's key", async () => {

@@ -55,7 +55,7 @@ interface Page {
 
 interface SearchShards {
   indices: Record<string, { filter?: unknown }>;
-  shards: { index: string; shard: number }[][];
+  shards: { index: string; shard: number; primary: boolean; node: string | null }[][];
 }
 
 export class ElasticsearchInput<Document> implements InputFormat<[string, Document], ShardSlice> {
@@ -67,7 +67,8 @@ export class ElasticsearchInput<Document> implements InputFormat<[string, Docume
 
   async splits(job: FormatJob): Promise<ShardSlice[]> {
     const { index: pattern, query = { match_all: {} } } = this.options;
-    const path = `/${encodeURIComponent(pattern)}/_search_shards`;
+    // Unlike a search, this call would by default pass over a missing or closed index.
+    const path = `/${encodeURIComponent(pattern)}/_search_shards?ignore_unavailable=false&allow_no_indices=false`;
     const reply = await briefly(new SearchClient(this.options), (client) =>
       new Backoff(this.options).repeat(() => client.request('GET', path)),
     );
@@ -75,12 +76,14 @@ export class ElasticsearchInput<Document> implements InputFormat<[string, Docume
     if (shards.length === 0) throw new IOError(`Elasticsearch has no open index that matches ${show(pattern)}.`);
 
     const max = Math.min(MOST_SLICES, Math.max(1, Math.ceil(job.numPartitions / shards.length)));
-    return shards.flatMap(([{ index, shard }]) => {
+    return shards.flatMap((copies) => {
+      if (copies.length === 0) throw new IOError(`A shard of ${show(pattern)} has no copy in service.`);
+      const { index, shard, node } = copies.find((copy) => copy.primary) ?? copies[0];
       const aliasFilter = indices[index].filter;
       const whole = {
         index,
-        // The name after the bar sends every attempt to the same copy of the shard, and so gives the same order.
-        preference: `_shards:${shard}|firesteel-${job.id}`,
+        // Copies of a shard keep their documents in different orders, so every attempt prefers the same one.
+        preference: `_shards:${shard}|_prefer_nodes:${node}`,
         query: writeJson(aliasFilter ? { bool: { filter: [aliasFilter, query] } } : query, 'query'),
       };
       // The server refuses a slice that is the only one.

@@ -12,8 +12,8 @@ import { javaVersion } from '../../support/spark.js';
 const START_LIMIT_MS = 900_000;
 
 const readyLines = {
-  elasticsearch: /Node +- started$|\] started$/,
-  opensearch: /Node +- started$|\] started$/,
+  elasticsearch: / INFO started$/,
+  opensearch: / INFO started$/,
   cassandra: /Startup complete/,
   hbase: /^ready$/,
 };

@@ -63,8 +63,8 @@ public class HBase {
   }
 
   static Object run(String command, TableName name, byte[][] rest) throws Exception {
-    var table = TableDescriptorBuilder.newBuilder(name)
-        .setColumnFamilies(List.of(ColumnFamilyDescriptorBuilder.of("a"), ColumnFamilyDescriptorBuilder.of("b")));
+    var table = TableDescriptorBuilder.newBuilder(name);
+    for (var family : List.of("a", "b", "stats")) table.setColumnFamily(ColumnFamilyDescriptorBuilder.of(family));
     switch (command) {
       case "namespace" -> admin.createNamespace(NamespaceDescriptor.create(name.getNameAsString()).build());
       case "create" -> {
