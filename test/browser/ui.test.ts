@@ -166,6 +166,17 @@ test('a job appears as it runs; another site can neither read nor cancel it, and
   expect(await rowsOf(page, 'Ended jobs')).toMatchObject([{ Status: 'cancelled' }]);
 });
 
+test('a tab that is left open says when its program has ended, and follows the next one', async () => {
+  const first = await localContext({ 'spark.app.name': 'first' });
+  const { page } = await openPage(browser, first.url);
+  onTestFinished(() => page.close());
+  await page.getByText('No job has ended yet').waitFor();
+  await first.sc.stop();
+  await page.locator('.state:not(.live)').waitFor();
+  await localContext({ 'spark.app.name': 'second', 'spark.ui.port': new URL(first.url).port });
+  await page.getByText('second', { exact: true }).waitFor();
+});
+
 test('names, values and errors with markup stay text on every page', async () => {
   const text = `<img src=x>"'&amp;</td>\n<b>`;
   const { sc, url } = await localContext({

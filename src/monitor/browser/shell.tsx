@@ -74,7 +74,7 @@ function Frame({ page, bar, children }: { page: string; bar?: ComponentChildren;
 function ApplicationFrame({ site, route }: { site: SiteInfo; route: string[] }) {
   const [appId, tab = 'jobs', id, attempt] = route;
   const [finished, setFinished] = useState(false);
-  const reply = useReply<ApplicationData>(apiPath(appId, ''), !finished);
+  const reply = useReply<ApplicationData>(apiPath(appId, ''), site.live || !finished);
   const application = reply.data;
   const run = application?.attempts[0];
   useEffect(() => setFinished(run?.completed ?? false), [run?.completed]);
@@ -82,6 +82,10 @@ function ApplicationFrame({ site, route }: { site: SiteInfo; route: string[] }) 
     () => void (document.title = `${application?.name ?? appId} · ${tab} · Firesteel`),
     [application?.name, tab],
   );
+  useEffect(() => {
+    // A tab that was left open follows the next program that takes the port.
+    if (site.live && reply.error) location.hash = '#/';
+  }, [reply.error]);
   if (!application || !run) {
     return (
       <Frame page="">

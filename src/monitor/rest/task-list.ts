@@ -41,7 +41,7 @@ function sortKeys({ tasks, tally }: Stage, rows: Uint32Array, sortBy: string, no
   const from = (key: (row: number) => number): Float64Array => keys.map((_, i) => key(rows[i]));
   if (sortBy === 'duration' && tally.active > 0) {
     const [status, launchTime, duration] = (['status', 'launchTime', 'duration'] as const).map((f) => tasks.column(f));
-    return from((row) => (taskStatuses[status(row)] === 'RUNNING' ? now - launchTime(row) : duration(row)));
+    return from((row) => (taskStatuses[status[row]] === 'RUNNING' ? now - launchTime[row] : duration[row]));
   }
   if (Object.hasOwn(sortFields, sortBy)) {
     for (const field of sortFields[sortBy]) tasks.addColumn(field, 1, rows, keys);

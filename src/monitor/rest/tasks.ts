@@ -50,14 +50,14 @@ export function taskRows({ tasks }: Stage, statuses: TaskStatus[]): Uint32Array 
   const wanted = taskStatuses.map((each) => statuses.length === 0 || statuses.includes(each));
   const rows = new Uint32Array(tasks.size);
   let count = 0;
-  for (let row = 0; row < rows.length; row++) if (wanted[status(row)]) rows[count++] = row;
+  for (let row = 0; row < rows.length; row++) if (wanted[status[row]]) rows[count++] = row;
   return rows.subarray(0, count);
 }
 
 /** A function from a row of the stage to its task. */
 export function taskData({ tasks }: Stage, now: number) {
   return (row: number) => {
-    const field = (name: TaskField) => tasks.column(name)(row);
+    const field = (name: TaskField) => tasks.column(name)[row];
     const read: Source<number> = (name?: Measure) => (name ? Math.round(field(name)) : 0);
     const status = taskStatuses[field('status')];
     const { error, accumulators = [] } = tasks.extras[row] ?? {};

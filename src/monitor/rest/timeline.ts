@@ -20,7 +20,7 @@ export interface Timeline {
 }
 
 const MAX_LANES = 64;
-const MAX_SPANS = 1500;
+const MAX_SPANS = 600;
 
 /** The stages' tasks by executor. Tasks too short to see are merged, so the size does not grow with their number. */
 export function timeline(stages: Stage[], now: number): Timeline {
@@ -28,41 +28,54 @@ export function timeline(stages: Stage[], now: number): Timeline {
   const start = ran.reduce((first, { submitted }) => Math.min(first, submitted!), now);
   const end = ran.reduce((last, { completed }) => Math.max(last, completed ?? now), start);
   const total = ran.reduce((sum, { tasks }) => sum + tasks.size, 0);
-  const executors = new Map<string, Span[][]>();
-  let laneCount = 0;
-  let omittedTasks = 0;
-  for (const { tasks, info } of ran.sort((a, b) => a.submitted! - b.submitted!)) {
-    const fields = ['launchTime', 'duration', 'status', 'partition'] as const;
-    const [launchTime, duration, statusOf, partition] = fields.map((field) => tasks.column(field));
-    for (let row = 0; row < tasks.size; row++) {
-      const status = taskStatuses[statusOf(row)];
-      const from = launchTime(row);
-      const to = status === 'RUNNING' ? Math.max(from, end) : from + duration(row);
-      const { id } = tasks.places[row];
-      let lanes = executors.get(id);
-      if (!lanes && laneCount < MAX_LANES) executors.set(id, (lanes = []));
-      let lane = lanes && freeLane(lanes, from);
-      if (!lane && lanes && laneCount++ < MAX_LANES) lanes.push((lane = []));
-      if (!lane) {
-        omittedTasks++;
-        continue;
-      }
-      const last = lane[lane.length - 1];
-      const grain = total > MAX_SPANS ? ((end - start) * Math.min(laneCount, MAX_LANES)) / MAX_SPANS : -1;
-      const alike = last?.stageId === info.stageId && last.status === status;
-      if (last && (alike ? to - last.start <= grain : to - last.start <= grain / 4)) {
-        last.end = to;
-        last.tasks++;
-        if (status === 'FAILED') last.status = status;
-      } else lane.push({ start: from, end: to, status, stageId: info.stageId, partition: partition(row), tasks: 1 });
-    }
-  }
-  const list = [...executors].map(([id, lanes]) => ({ id, lanes }));
+  const lanes = new Lanes(total > MAX_SPANS ? (end - start) / MAX_SPANS : undefined);
+  for (const stage of ran.sort((a, b) => a.submitted! - b.submitted!)) lanes.addStage(stage, end);
+  const list = [...lanes.byExecutor].map(([id, lanes]) => ({ id, lanes }));
   list.sort((a, b) => a.id.length - b.id.length || (a.id < b.id ? -1 : 1));
-  return { start, end, executors: list, omittedTasks };
+  return { start, end, executors: list, omittedTasks: lanes.omittedTasks };
 }
 
-function freeLane(lanes: Span[][], time: number): Span[] | undefined {
-  for (const lane of lanes) if (lane[lane.length - 1].end <= time) return lane;
-  return undefined;
+class Lanes {
+  readonly byExecutor = new Map<string, Span[][]>();
+  omittedTasks = 0;
+  private count = 0;
+
+  /** Spans are merged up to `grain` times the number of lanes in length, or never if it is undefined. */
+  constructor(private readonly grain: number | undefined) {}
+
+  addStage({ tasks, info: { stageId } }: Stage, end: number): void {
+    const fields = ['launchTime', 'duration', 'status', 'partition'] as const;
+    const [launchTimes, durations, statuses, partitions] = fields.map((field) => tasks.column(field));
+    for (let row = 0; row < statuses.length; row++) {
+      const status = taskStatuses[statuses[row]];
+      const from = launchTimes[row];
+      const to = status === 'RUNNING' ? Math.max(from, end) : from + durations[row];
+      const lane = this.freeLane(tasks.places[row].id, from);
+      if (!lane) this.omittedTasks++;
+      else if (!this.merge(lane, to, status, stageId)) {
+        lane.push({ start: from, end: to, status, stageId, partition: partitions[row], tasks: 1 });
+      }
+    }
+  }
+
+  private freeLane(executorId: string, time: number): Span[] | undefined {
+    const lanes = this.byExecutor.get(executorId) ?? [];
+    for (let i = 0; i < lanes.length; i++) if (lanes[i][lanes[i].length - 1].end <= time) return lanes[i];
+    if (this.count === MAX_LANES) return undefined;
+    this.count++;
+    this.byExecutor.set(executorId, lanes);
+    return lanes[lanes.push([]) - 1];
+  }
+
+  /** Tasks of another stage or outcome join a span only while it is very short, and a failure colours it. */
+  private merge(lane: Span[], end: number, status: Span['status'], stageId: number): boolean {
+    if (lane.length === 0 || this.grain === undefined) return false;
+    const last = lane[lane.length - 1];
+    const alike = last.stageId === stageId && last.status === status;
+    if (end - last.start > (this.grain * this.count) / (alike ? 1 : 4)) return false;
+    last.end = end;
+    last.tasks++;
+    if (status === 'FAILED') last.status = status;
+    return true;
+  }
 }

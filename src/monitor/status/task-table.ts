@@ -8,7 +8,6 @@ const identity = ['taskId', 'partition', 'attempt', 'launchTime', 'locality', 's
 const fields = [...identity, ...measures];
 export type TaskField = (typeof fields)[number];
 
-const WIDTH = fields.length;
 const STATUS = fields.indexOf('status');
 const RUNNING = taskStatuses.indexOf('RUNNING');
 const MAX_ERROR_LENGTH = 4000;
@@ -24,42 +23,40 @@ export interface TaskExtras {
   accumulators: AccumulatorShare[];
 }
 
-/** A stage's tasks in launch order. The numbers lie in one typed array, which the garbage collector never walks. */
+/** A stage's tasks in launch order. The numbers lie by column in a typed array, which the collector never walks. */
 export class TaskTable {
   readonly places: TaskPlace[] = [];
   readonly extras: (TaskExtras | undefined)[] = [];
   private numbers = new Float64Array(0);
+  private capacity = 0;
   private readonly runningRows = new Map<number, number>();
 
   get size(): number {
     return this.places.length;
   }
 
-  /** A function from a row to its value of the field, good until the table next changes. */
-  column(field: TaskField): (row: number) => number {
-    const { numbers } = this;
-    const offset = fields.indexOf(field);
-    return (row) => numbers[row * WIDTH + offset];
+  /** Each row's value of the field. It is a view, good until the table next changes. */
+  column(field: TaskField): Float64Array {
+    const start = fields.indexOf(field) * this.capacity;
+    return this.numbers.subarray(start, start + this.size);
   }
 
   /** Adds `weight` times the field of each of `rows` to `sums`. */
   addColumn(field: TaskField, weight: number, rows: Uint32Array, sums: Float64Array): void {
-    const { numbers } = this;
-    const offset = fields.indexOf(field);
-    for (let i = 0; i < rows.length; i++) sums[i] += weight * numbers[rows[i] * WIDTH + offset];
+    const column = this.column(field);
+    for (let i = 0; i < rows.length; i++) sums[i] += weight * column[rows[i]];
   }
 
   start(task: TaskInfo, place: TaskPlace): number {
     const row = this.size;
-    let at = row * WIDTH;
-    if (at === this.numbers.length) this.resize(Math.max(4, row * 2));
-    const { numbers } = this;
-    numbers[at++] = task.taskId;
-    numbers[at++] = task.partition;
-    numbers[at++] = task.attempt;
-    numbers[at++] = task.launchTime;
-    numbers[at++] = localities.indexOf(task.locality);
-    numbers[at] = task.speculative ? 1 : 0;
+    if (row === this.capacity) this.resize(Math.max(4, Math.ceil(row * 1.5)));
+    const { numbers, capacity } = this;
+    numbers[row] = task.taskId;
+    numbers[row + capacity] = task.partition;
+    numbers[row + 2 * capacity] = task.attempt;
+    numbers[row + 3 * capacity] = task.launchTime;
+    numbers[row + 4 * capacity] = localities.indexOf(task.locality);
+    numbers[row + 5 * capacity] = task.speculative ? 1 : 0;
     this.places.push(place);
     this.extras.push(undefined);
     this.runningRows.set(task.taskId, row);
@@ -69,35 +66,42 @@ export class TaskTable {
   end({ task, status, error, accumulators }: EventOf<'taskEnd'>, place: TaskPlace, values: number[]): void {
     const row = this.runningRows.get(task.taskId) ?? this.start(task, place);
     this.runningRows.delete(task.taskId);
-    const { numbers } = this;
-    const at = row * WIDTH + STATUS;
+    const { numbers, capacity } = this;
+    let at = row + STATUS * capacity;
     numbers[at] = taskStatuses.indexOf(status);
-    for (let i = 0; i < values.length; i++) numbers[at + 1 + i] = values[i];
+    for (let i = 0; i < values.length; i++) numbers[(at += capacity)] = values[i];
     if (error || accumulators.length > 0) this.extras[row] = { error: shortened(error), accumulators };
   }
 
   /** Forgets up to `count` of the oldest finished tasks, and says how many it did. */
   forget(count: number): number {
-    const { numbers, size } = this;
-    let kept = 0;
-    for (let row = 0; row < size; row++) {
-      const running = numbers[row * WIDTH + STATUS] === RUNNING;
-      if (!running && row - kept < count) continue;
-      if (running) this.runningRows.set(numbers[row * WIDTH], kept);
-      numbers.copyWithin(kept * WIDTH, row * WIDTH, (row + 1) * WIDTH);
-      this.places[kept] = this.places[row];
-      this.extras[kept++] = this.extras[row];
+    const { size } = this;
+    const statuses = this.column('status');
+    const stragglers: number[] = [];
+    let cut = 0;
+    for (; cut < size && cut - stragglers.length < count; cut++) if (statuses[cut] === RUNNING) stragglers.push(cut);
+    const forgotten = cut - stragglers.length;
+    for (const field of fields) {
+      const column = this.column(field);
+      stragglers.forEach((row, to) => (column[to] = column[row]));
+      column.copyWithin(stragglers.length, cut).fill(0, size - forgotten);
     }
-    this.places.length = this.extras.length = kept;
-    numbers.fill(0, kept * WIDTH, size * WIDTH);
-    if (kept * WIDTH * 4 < numbers.length) this.resize(kept);
-    return size - kept;
+    for (const list of [this.places, this.extras]) {
+      stragglers.forEach((row, to) => (list[to] = list[row]));
+      list.splice(stragglers.length, forgotten);
+    }
+    for (const [taskId, row] of this.runningRows) {
+      this.runningRows.set(taskId, row < cut ? stragglers.indexOf(row) : row - forgotten);
+    }
+    if (this.size * 3 < this.capacity) this.resize(this.size);
+    return forgotten;
   }
 
-  private resize(rows: number): void {
-    const numbers = new Float64Array(rows * WIDTH);
-    numbers.set(this.numbers.subarray(0, this.size * WIDTH));
+  private resize(capacity: number): void {
+    const numbers = new Float64Array(capacity * fields.length);
+    if (this.size > 0) fields.forEach((field, index) => numbers.set(this.column(field), index * capacity));
     this.numbers = numbers;
+    this.capacity = capacity;
   }
 }
 

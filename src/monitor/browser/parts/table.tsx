@@ -41,20 +41,21 @@ export function usePaged<Row>(path: string, length = PAGE_LENGTH): Reply<Row[]> 
 
 export function Table<Row>({ label, rowKey, empty = 'Nothing yet.', onSort, ...props }: TableProps<Row>) {
   const columns = props.columns.filter((column) => column !== false);
-  const [order, setOrder] = useState<{ index: number; descending: boolean }>();
+  const [order, setOrder] = useState<{ by: string; descending: boolean }>();
   const [ownOffset, turn] = useState(0);
   const paging = props.paging ?? { offset: ownOffset, total: props.rows.length, turn };
   let { rows } = props;
-  const valueOf = order && columns[order.index]?.sort;
+  const valueOf = order && columns.find((column) => nameOf(column) === order.by)?.sort;
   if (typeof valueOf === 'function') {
     rows = rows.toSorted((a, b) => compare(valueOf(a), valueOf(b)) * (order!.descending ? -1 : 1));
   }
   if (!props.paging) rows = rows.slice(ownOffset, ownOffset + PAGE_LENGTH);
   if (paging.total === 0) return <p class="card empty">{empty}</p>;
 
-  const sortBy = ({ sort }: Column<Row>, index: number) => {
-    const descending = order?.index === index && !order.descending;
-    setOrder({ index, descending });
+  const sortBy = (column: Column<Row>) => {
+    const { sort } = column;
+    const descending = order?.by === nameOf(column) && !order.descending;
+    setOrder({ by: nameOf(column), descending });
     paging.turn(0);
     if (typeof sort === 'string') onSort?.(descending ? `-${sort}` : sort);
   };
@@ -64,13 +65,13 @@ export function Table<Row>({ label, rowKey, empty = 'Nothing yet.', onSort, ...p
         <table aria-label={label}>
           <thead>
             <tr>
-              {columns.map((column, index) => (
+              {columns.map((column) => (
                 <th
                   scope="col"
                   class={column.kind}
-                  aria-sort={order?.index !== index ? undefined : order.descending ? 'descending' : 'ascending'}
+                  aria-sort={order?.by !== nameOf(column) ? undefined : order.descending ? 'descending' : 'ascending'}
                 >
-                  {column.sort ? <button onClick={() => sortBy(column, index)}>{column.title}</button> : column.title}
+                  {column.sort ? <button onClick={() => sortBy(column)}>{column.title}</button> : column.title}
                 </th>
               ))}
             </tr>
@@ -112,6 +113,11 @@ export function Pager({ offset, total, turn, length }: Paging & { length: number
       {button('Last', last)}
     </div>
   );
+}
+
+/** Columns come and go while a stage runs, so the order does not go by position. */
+function nameOf<Row>({ sort, title }: Column<Row>) {
+  return typeof sort === 'string' ? sort : title;
 }
 
 function compare(a: number | string, b: number | string) {
