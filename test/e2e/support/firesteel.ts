@@ -7,6 +7,7 @@ export * from './cluster.js';
 
 /** Test runs that share a cluster each take a name, and with it a release and namespaces of their own. */
 export const release = process.env.FIRESTEEL_E2E_NAME ?? 'firesteel';
+if (release === 'kube') throw new Error("FIRESTEEL_E2E_NAME=kube would take over the cluster's own kube-system.");
 /** What the names of the chart's objects start with. */
 export const prefix = release.includes('firesteel') ? release : `${release}-firesteel`;
 export const systemNamespace = `${release}-system`;
