@@ -77,6 +77,9 @@ test.each(['local[2]', 'local-cluster[1,1,512]'])('Ctrl-C cancels the job and no
     await terminal.shows(/Interrupted\.\n>$/);
     await terminal.enter(`await kept.sum() + '${name}'`, new RegExp(`'45${name}'\n>$`));
   }
-  await terminal.enter('sc.statusTracker.getExecutorInfos().map((each) => each.executorId)', /\[ '(driver|0|1)' \]\n>$/);
+  await terminal.enter(
+    'sc.statusTracker.getExecutorInfos().map((each) => each.executorId)',
+    /\[ '(driver|0|1)' \]\n>$/,
+  );
   await terminal.enter('.exit', /exit 0$/);
 });

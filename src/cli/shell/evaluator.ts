@@ -123,7 +123,10 @@ export class Evaluator implements Session {
         (specifier, wanted) => importNames(specifier, wanted, file),
       );
     // Only under the vm module can Ctrl-C break a loop, and only until the cell's first await.
-    const result = (await runInContext('start()', this.breakable, { breakOnSigint: true, filename: import.meta.filename })) as [unknown] | undefined;
+    const result = (await runInContext('start()', this.breakable, {
+      breakOnSigint: true,
+      filename: import.meta.filename,
+    })) as [unknown] | undefined;
     return [await result?.[0]];
   }
 }
