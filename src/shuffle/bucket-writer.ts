@@ -106,11 +106,11 @@ export class BucketWriter {
         this.bytes += frame.length;
         queued.push(frame);
         if (this.bytes - written < WRITE_BYTES) continue;
-        appendToFile(this.path, queued);
+        appendToFile(this.path, queued, written);
         [queued, written] = [[], this.bytes];
       }
     }
-    if (queued.length > 0) appendToFile(this.path, queued);
+    if (queued.length > 0) appendToFile(this.path, queued, written);
     this.frames.clear();
     this.heldBytes = 0;
   }

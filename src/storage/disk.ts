@@ -1,4 +1,4 @@
-import { closeSync, mkdirSync, openSync, readSync, writeSync } from 'node:fs';
+import { closeSync, fstatSync, mkdirSync, openSync, readSync, writeSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { FormatError, IOError } from '../config/errors.js';
 import { messageOf } from '../config/message-of.js';
@@ -10,10 +10,12 @@ export class DiskError extends IOError {
   override readonly name = 'IOError';
 }
 
-export function appendToFile(path: string, chunks: Uint8Array[]): void {
+/** With `offset`, a file that someone removed meanwhile is an error: its frames would not be where their index says. */
+export function appendToFile(path: string, chunks: Uint8Array[], offset?: number): void {
   let descriptor: number | undefined;
   try {
     descriptor = openToAppend(path);
+    if (offset && fstatSync(descriptor).size !== offset) throw new Error('a file was removed while it was written');
     const bytes = chunks.length === 1 ? chunks[0] : Buffer.concat(chunks);
     for (let written = 0; written < bytes.length;) written += writeSync(descriptor, bytes, written);
   } catch (error) {

@@ -31,7 +31,7 @@ export class Spool implements Iterable<Uint8Array> {
     this.path ??= this.newPath();
     for (const chunk of this.held) {
       const [offset, length] = this.extents.at(-1) ?? [0, 0];
-      appendToFile(this.path, [chunk]);
+      appendToFile(this.path, [chunk], offset + length);
       this.extents.push([offset + length, chunk.length]);
     }
     this.held = [];

@@ -1,12 +1,14 @@
 import { Pairs, type Stream } from '../../data/batch.js';
-import { KeyTable } from '../../data/key-table.js';
-import { recordsUntilCheck, sizeOf, sizeOfItems } from '../../data/size.js';
+import { compiled } from '../../data/compiled.js';
+import { CACHED_KEYS } from '../../data/key-table.js';
+import { sizeOf, sizeOfItems } from '../../data/size.js';
 import type { Combiner } from '../../plan/op.js';
 import type { BucketWriter } from '../../shuffle/bucket-writer.js';
 import { Pipeline } from '../pipeline.js';
 import type { Scope } from '../scope.js';
-import { call, type Step, type Template } from '../steps.js';
+import { call, helpers } from '../steps.js';
 import type { Task } from '../task.js';
+import { KeyedSink } from './keyed-sink.js';
 import { MAX_SPILL_LEVEL, type Route, SPILL_BUCKETS, spillRoute, tooLarge } from './spill.js';
 
 type Merge = (combined: unknown, value: unknown) => unknown;
@@ -30,60 +32,65 @@ export function restoreCombiner(scope: Scope, { create, add, merge }: Combiner):
   };
 }
 
-const combineInto: Template = ({ state, local, split }) =>
-  split(
-    (key, value) => `const ${local}slot = ${state}.table.slotOf(${key}, true), ${local}values = ${state}.values;
-      if (${local}slot < ${local}values.length) {
-        ${call(local, `(0, ${state}.add)(${local}values[${local}slot], ${value})`)}
-        ${local}values[${local}slot] = ${local};
+type MergeBatch = (
+  combined: unknown[],
+  slots: Int32Array,
+  values: unknown[],
+  count: number,
+  touches: boolean,
+) => number;
+
+/** Compiled for each pair of functions, so that V8 inlines them. It touches the values first, as `KeyTable` does. */
+function compileMerge({ create, add, shape }: CombineFunctions): MergeBatch {
+  const source = `({ detach, notSync }, create, add) => function (combined, slots, values, count, touches) {
+    ${JSON.stringify(shape)};
+    let touched = 0;
+    for (let i = 0; touches && i < count; i++) if (slots[i] < combined.length && combined[slots[i]]) touched++;
+    for (let i = 0; i < count; i++) {
+      const slot = slots[i], value = values[i];
+      if (slot < combined.length) {
+        ${call('merged', 'add(combined[slot], value)')}
+        combined[slot] = merged;
       } else {
-        const ${local}first = typeof ${value} === 'number' ? ${value} : detach(${value});
-        ${local}values.push(${state}.create === undefined ? ${local}first : (0, ${state}.create)(${local}first));
+        const first = typeof value === 'number' ? value : detach(value);
+        combined.push(${create ? 'create(first)' : 'first'});
       }
-      if (--${state}.countdown === 0) ${state}.check(${local}slot);`,
-  );
+    }
+    return touched;
+  }`;
+  return compiled<(...given: unknown[]) => MergeBatch>(source)(helpers, create, add);
+}
 
 /** One combined value for each key. */
-export class CombineTable {
-  table = new KeyTable();
+export class CombineTable extends KeyedSink {
   values: unknown[] = Array.of();
-  countdown = 1;
-  readonly create: CombineFunctions['create'];
-  readonly add: Merge;
-  readonly sink: Step;
-  private recordsAtCheck = 1;
+  private readonly mergeBatch: MergeBatch;
+  private lastSlot = 0;
 
-  constructor(
-    private readonly task: Task,
-    functions: CombineFunctions,
-    private readonly onFull: (bytes: number) => void,
-  ) {
-    this.create = functions.create;
-    this.add = functions.add;
-    this.sink = { template: combineInto, state: this, shape: functions.shape };
+  constructor(task: Task, functions: CombineFunctions, onFull: (bytes: number) => void) {
+    super(task, onFull);
+    this.mergeBatch = compileMerge(functions);
   }
 
   /** Values grow as records are added, and a sample would miss one hot key, so the one just used is measured too. */
-  check(slot: number): void {
-    const { task } = this;
-    const bytes = this.table.bytes + Math.max(sizeOfItems(this.values, 16), sizeOf(this.values.at(slot)));
-    task.noteMemory(bytes);
-    task.poll();
-    if (bytes > task.memory) this.onFull(bytes);
-    this.countdown = this.values.length === 0 ? 1 : recordsUntilCheck(this.recordsAtCheck, bytes, task.memory);
-    this.recordsAtCheck += this.countdown;
+  override get bytes(): number {
+    return this.table.bytes + Math.max(sizeOfItems(this.values, 16), sizeOf(this.values.at(this.lastSlot)));
   }
 
   emptyInto(writer: BucketWriter, route: Route): void {
     const { values } = this;
     const { keys } = this.table;
-    this.table = new KeyTable();
+    this.forgetKeys();
     this.values = Array.of();
-    this.recordsAtCheck = 0;
     for (let slot = 0; slot < keys.length; slot++) {
-      const key = keys.at(slot);
-      writer.add(route(key), key, values.at(slot));
+      const key = keys[slot];
+      writer.add(route(key), key, values[slot]);
     }
+  }
+
+  protected override take(slots: Int32Array, values: unknown[], count: number): void {
+    this.table.touched = this.mergeBatch(this.values, slots, values, count, this.values.length > CACHED_KEYS);
+    this.lastSlot = slots[Math.max(0, count - 1)];
   }
 }
 
@@ -97,9 +104,10 @@ export function* combine(task: Task, input: Pipeline, functions: CombineFunction
     else if (bytes > limit)
       throw tooLarge('combined value', keys[0], limit, 'Keep less in it, stream the values with mapGroups');
   });
-  yield* input.drain(combined.sink);
+  yield* combined.fill(input);
   if (!spill) {
     const { table, values } = combined;
+    table.release();
     for (let at = 0; at < values.length; at += OUTPUT_BATCH) {
       yield new Pairs(table.keys.slice(at, at + OUTPUT_BATCH), values.slice(at, at + OUTPUT_BATCH));
     }

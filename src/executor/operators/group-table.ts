@@ -1,8 +1,6 @@
-import { KeyTable } from '../../data/key-table.js';
-import { recordsUntilCheck, sizeOfItems } from '../../data/size.js';
+import { sizeOfItems } from '../../data/size.js';
 import type { BucketWriter } from '../../shuffle/bucket-writer.js';
-import type { Step, Template } from '../steps.js';
-import type { Task } from '../task.js';
+import { KeyedSink } from './keyed-sink.js';
 import type { Route } from './spill.js';
 
 /** The values of each key, side by side: those of slot `s` run from `starts[s]` up to `starts[s + 1]`. */
@@ -11,35 +9,13 @@ export interface Grouped {
   values: unknown[];
 }
 
-const append: Template = ({ state, split }) =>
-  split(
-    (key, value) => `${state}.slots.push(${state}.table.slotOf(${key}, true)); ${state}.values.push(${value});
-      if (--${state}.countdown === 0) ${state}.check();`,
-  );
-
 /** Rows of a key's slot and a value, in two flat arrays. That is much cheaper than growing an array for each key. */
-export class GroupTable {
-  table = new KeyTable();
+export class GroupTable extends KeyedSink {
   slots: number[] = [];
   values: unknown[] = Array.of();
-  countdown = 1;
-  readonly sink: Step = { template: append, state: this };
 
-  constructor(
-    private readonly task: Task,
-    private readonly onFull: (bytes: number) => void,
-  ) {}
-
-  get bytes(): number {
+  override get bytes(): number {
     return this.table.bytes + sizeOfItems(this.values, 32) + 24 * this.slots.length;
-  }
-
-  check(): void {
-    const { task, bytes } = this;
-    task.noteMemory(bytes);
-    task.poll();
-    if (bytes > task.memory) this.onFull(bytes);
-    this.countdown = recordsUntilCheck(this.slots.length, bytes, task.memory);
   }
 
   /** Orders a stretch of rows by slot. Each key's values keep their order. */
@@ -73,8 +49,15 @@ export class GroupTable {
   }
 
   clear(keepKeys = false): void {
-    if (!keepKeys) this.table = new KeyTable();
+    if (!keepKeys) this.forgetKeys();
     this.slots = [];
     this.values = Array.of();
+  }
+
+  protected override take(slots: Int32Array, values: unknown[], count: number): void {
+    for (let i = 0; i < count; i++) {
+      this.slots.push(slots[i]);
+      this.values.push(values[i]);
+    }
   }
 }

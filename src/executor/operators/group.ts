@@ -49,7 +49,7 @@ function* groupsOf(task: Task, inputs: Pipeline[], form: Form, level: number): S
   });
   for (const input of inputs) {
     firstRows.push(rows.slots.length);
-    yield* input.drain(rows.sink);
+    yield* rows.fill(input);
   }
   if (!spills) return yield* emit(rows, firstRows, form);
 

@@ -1,9 +1,9 @@
 import { Pairs, type Stream } from '../../data/batch.js';
-import { KeyTable } from '../../data/key-table.js';
+import { LOOKUP_BATCH } from '../../data/key-table.js';
 import type { OpOf } from '../../plan/op.js';
 import type { BucketWriter } from '../../shuffle/bucket-writer.js';
 import { Pipeline } from '../pipeline.js';
-import type { Template } from '../steps.js';
+import type { Step, Template } from '../steps.js';
 import type { Task } from '../task.js';
 import { GroupTable } from './group-table.js';
 import { dealInto, SPILL_BUCKETS, spillRoute } from './spill.js';
@@ -12,34 +12,30 @@ import { dealInto, SPILL_BUCKETS, spillRoute } from './spill.js';
 // follows. If the table does not fit, both sides are dealt into buckets, and the smaller side of each is built.
 
 const MAX_LEVEL = 3;
-const UNMATCHED_BATCH = 1024;
 
-/** What the fused step looks keys up in. It changes between batches, as buckets follow each other. */
+/** What the fused step reads: for each pair of the batch at hand, its stretch of the built values. */
 class Probe {
-  table = new KeyTable();
-  starts: Int32Array = new Int32Array(0);
+  from = new Int32Array(0);
+  to = new Int32Array(0);
+  row = 0;
   values: unknown[] = [];
-  matched: Uint8Array = new Uint8Array(0);
   builtLeft = false;
-  keepsStreamed = false;
 }
 
+/** A stretch from -1 to 0 gives one pair with nothing on the built side. */
 function probeTemplate(isOuter: boolean): Template {
   return ({ state, local, split, next }) =>
     split(
-      (key, value) => `const ${local}slot = ${state}.table.slotOf(${key}, false);
-        let ${local}at = 0, ${local}end = 0;
-        if (${local}slot >= 0) {
-          ${local}at = ${state}.starts[${local}slot]; ${local}end = ${state}.starts[${local}slot + 1];
-          ${isOuter ? `${state}.matched[${local}slot] = 1;` : ''}
-        } ${isOuter ? `else if (${state}.keepsStreamed) ${local}at = -1;` : ''}
-        for (; ${local}at < ${local}end; ${local}at++) {
+      (key, value) => `const ${local}row = ${state}.row++, ${local}end = ${state}.to[${local}row];
+        for (let ${local}at = ${state}.from[${local}row]; ${local}at < ${local}end; ${local}at++) {
           const ${local}built = ${isOuter ? `${local}at < 0 ? undefined :` : ''} ${state}.values[${local}at];
           const ${local} = [${state}.builtLeft ? ${local}built : ${value}, ${state}.builtLeft ? ${value} : ${local}built];
           ${next(key, local)}
         }`,
     );
 }
+
+const asPairs: Step = { template: ({ split, next }) => split(next), state: undefined };
 
 /** The shuffled bytes behind a node. A cache is not looked behind, so the choice of side does not depend on its state. */
 export function sizeHint(task: Task, index: number): number {
@@ -81,7 +77,7 @@ class Joiner {
       rows.clear();
     };
     const rows = new GroupTable(task, spillBuilt);
-    yield* inputs[built].drain(rows.sink);
+    yield* rows.fill(inputs[built]);
     if (!spills) return yield* this.pass(rows, built, inputs[1 - built].stream(), true);
 
     spillBuilt();
@@ -106,7 +102,7 @@ class Joiner {
   private *runInChunks(spills: BucketWriter[], bucket: number, built: number): Stream {
     const rows = new GroupTable(this.task, () => {});
     for (const batch of spills[built].read(bucket)) {
-      yield* new Pipeline(this.task, [batch]).drain(rows.sink);
+      yield* rows.fill(new Pipeline(this.task, [batch]));
       if (rows.bytes > this.task.memory) yield* this.pass(rows, built, spills[1 - built].read(bucket), false);
     }
     yield* this.pass(rows, built, spills[1 - built].read(bucket), true);
@@ -114,21 +110,53 @@ class Joiner {
 
   /** The table keeps its keys from pass to pass, so by the last it knows which streamed keys match nothing at all. */
   private *pass(rows: GroupTable, built: number, streamed: Stream, isLast: boolean): Stream {
+    const { probe, task } = this;
     const { table } = rows;
-    const matched = new Uint8Array(table.size);
-    Object.assign(this.probe, rows.grouped(), {
-      table,
-      matched,
-      builtLeft: built === 0,
-      keepsStreamed: isLast && this.keeps[1 - built],
-    });
+    const { starts, values } = rows.grouped();
+    const matched = new Uint8Array(this.keeps[built] ? table.size : 0);
+    const unmatchedFrom = isLast && this.keeps[1 - built] ? -1 : 0;
+    const lookedUp = (pairs: Pairs): Pairs => {
+      if (pairs.length > probe.to.length)
+        [probe.from, probe.to] = [new Int32Array(2 * pairs.length), new Int32Array(2 * pairs.length)];
+      table.lookUp(pairs.keys, pairs.length, probe.to, false);
+      table.touched = findStretches(probe, pairs.length, starts, matched, unmatchedFrom);
+      return pairs;
+    };
+    Object.assign(probe, { values, builtLeft: built === 0 });
     rows.clear(true);
-    yield* streamed;
-    // A built key that nothing matched is streamed past with no value, which pairs it with `undefined`.
-    for (let from = 0; this.keeps[built] && from < table.size; from += UNMATCHED_BATCH) {
-      const keys = table.keys.slice(from, from + UNMATCHED_BATCH).filter((_, index) => matched[from + index] === 0);
-      yield new Pairs(keys, new Array(keys.length).fill(undefined));
+    for (const item of streamed) {
+      if (item instanceof Promise) yield item;
+      else
+        for (const pairs of item instanceof Pairs ? [item] : new Pipeline(task, [item]).add(asPairs).stream())
+          yield lookedUp(pairs as Pairs);
     }
-    Object.assign(this.probe, new Probe());
+    // A built key that nothing matched is streamed past with no value, which pairs it with `undefined`.
+    for (let from = 0; from < matched.length; from += LOOKUP_BATCH) {
+      const keys = table.keys.slice(from, from + LOOKUP_BATCH).filter((_, index) => matched[from + index] === 0);
+      yield lookedUp(new Pairs(keys, new Array(keys.length).fill(undefined)));
+    }
+    probe.values = [];
+    if (isLast) table.release();
   }
+}
+
+/** Turns the slots in `probe.to` into stretches, and touches their values, as `KeyTable` does. */
+function findStretches(
+  probe: Probe,
+  count: number,
+  starts: Int32Array,
+  matched: Uint8Array,
+  unmatchedFrom: number,
+): number {
+  const { from, to, values } = probe;
+  for (let i = 0; i < count; i++) {
+    const slot = to[i];
+    from[i] = slot < 0 ? unmatchedFrom : starts[slot];
+    to[i] = slot < 0 ? 0 : starts[slot + 1];
+    if (slot >= 0 && slot < matched.length) matched[slot] = 1;
+  }
+  let touched = 0;
+  for (let i = 0; i < count; i++) if (to[i] > from[i] && from[i] >= 0 && typeof values[from[i]] === 'string') touched++;
+  probe.row = 0;
+  return touched;
 }

@@ -31,7 +31,7 @@ export function* writeShuffle(
       const table = new CombineTable(task, restoreCombiner(scope, writes.combiner), () =>
         table.emptyInto(writer, route),
       );
-      yield* input.drain(table.sink);
+      yield* table.fill(input);
       table.emptyInto(writer, route);
     } else {
       yield* input.drain(dealInto(writer, route, writes.router.kind));

@@ -1,0 +1,61 @@
+import type { Work } from '../../data/batch.js';
+import { KeyTable, LOOKUP_BATCH } from '../../data/key-table.js';
+import { recordsUntilCheck } from '../../data/size.js';
+import type { Pipeline } from '../pipeline.js';
+import type { Template } from '../steps.js';
+import type { Task } from '../task.js';
+
+const gather: Template = ({ state, local, split }) =>
+  split(
+    (key, value) => `const ${local} = ${state}.waiting++;
+      ${state}.waitingKeys[${local}] = ${key}; ${state}.waitingValues[${local}] = ${value};
+      if (${local} + 1 === ${state}.batchLength) ${state}.flush();`,
+  );
+
+/** A table that pairs are run into. It gathers them, to look their keys up together, and watches its own size. */
+export abstract class KeyedSink {
+  table = new KeyTable();
+  waiting = 0;
+  batchLength = 1;
+  readonly waitingKeys: unknown[] = Array.of();
+  readonly waitingValues: unknown[] = Array.of();
+  private readonly waitingSlots = new Int32Array(LOOKUP_BATCH);
+  private records = 0;
+  private nextCheck = 1;
+
+  constructor(
+    private readonly task: Task,
+    private readonly onFull: (bytes: number) => void,
+  ) {}
+
+  abstract get bytes(): number;
+
+  protected abstract take(slots: Int32Array, values: unknown[], count: number): void;
+
+  *fill(input: Pipeline): Work {
+    yield* input.drain({ template: gather, state: this });
+    this.flush();
+  }
+
+  flush(): void {
+    const { task, waiting } = this;
+    this.table.lookUp(this.waitingKeys, waiting, this.waitingSlots, true);
+    this.take(this.waitingSlots, this.waitingValues, waiting);
+    this.waiting = 0;
+    if ((this.records += waiting) >= this.nextCheck) {
+      const { bytes } = this;
+      task.noteMemory(bytes);
+      task.poll();
+      this.nextCheck = this.records + recordsUntilCheck(this.records, bytes, task.memory);
+      if (bytes > task.memory) this.onFull(bytes);
+    }
+    this.batchLength = Math.min(LOOKUP_BATCH, this.nextCheck - this.records);
+  }
+
+  protected forgetKeys(): void {
+    this.table.release();
+    this.table = new KeyTable();
+    this.records = 0;
+    this.nextCheck = 1;
+  }
+}
