@@ -9,14 +9,23 @@ export async function scriptedApi(answer) {
   const requests = [];
   const server = createServer(async (incoming, response) => {
     const url = new URL(incoming.url, 'http://server');
-    const request = { method: incoming.method, path: url.pathname, query: Object.fromEntries(url.searchParams), body: JSON.parse((await text(incoming)) || 'null') };
+    const request = {
+      method: incoming.method,
+      path: url.pathname,
+      query: Object.fromEntries(url.searchParams),
+      body: JSON.parse((await text(incoming)) || 'null'),
+    };
     requests.push(request);
     const [status, body] = (await answer(request, response)) ?? [];
     if (status) response.writeHead(status).end(JSON.stringify(body));
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => void server.close().closeAllConnections());
-  const api = new KubeApi({ server: `http://127.0.0.1:${server.address().port}`, namespace: 'jobs', requestOptions: async () => ({}) });
+  const api = new KubeApi({
+    server: `http://127.0.0.1:${server.address().port}`,
+    namespace: 'jobs',
+    requestOptions: async () => ({}),
+  });
   return { api, requests };
 }
 

@@ -11,7 +11,12 @@ const pod = (name, uid, resourceVersion = '1') => ({ metadata: { namespace: 'job
 
 test('429, 5xx and a cut connection are tried again, after the wait that the server asks for', async () => {
   const times = [];
-  const answers = [(response) => (response.setHeader('retry-after', '1'), [429, {}]), () => [503, {}], (response) => void response.destroy(), () => [200, pod('a', '1')]];
+  const answers = [
+    (response) => (response.setHeader('retry-after', '1'), [429, {}]),
+    () => [503, {}],
+    (response) => void response.destroy(),
+    () => [200, pod('a', '1')],
+  ];
   const { api } = await scriptedApi((_, response) => (times.push(Date.now()), answers.shift()(response)));
   expect(await api.get(resources.pods, 'jobs', 'a')).toEqual(pod('a', '1'));
   expect(times[1] - times[0]).toBeGreaterThanOrEqual(990);
@@ -19,7 +24,11 @@ test('429, 5xx and a cut connection are tried again, after the wait that the ser
 
 test('a refusal has its reason, and is not tried again', async () => {
   const { api, requests } = await scriptedApi(() => [403, { reason: 'Forbidden', message: 'exceeded quota' }]);
-  await expect(api.create(resources.pods, 'jobs', {})).rejects.toMatchObject({ reason: 'Forbidden', message: 'exceeded quota', refused: true });
+  await expect(api.create(resources.pods, 'jobs', {})).rejects.toMatchObject({
+    reason: 'Forbidden',
+    message: 'exceeded quota',
+    refused: true,
+  });
   expect(requests).toHaveLength(1);
 });
 
@@ -48,7 +57,12 @@ test('a watch resumes from its bookmark after an error, and after 410 lists agai
   });
   onTestFinished(() => informer.stop());
   await expect.poll(() => seen, eventually).toEqual(['+a1', '+b2', 'expired token', '+b3', '-a1', '-b2', '+b3']);
-  expect(requests.filter(({ query }) => query.watch).map(({ query }) => query.resourceVersion)).toEqual(['5', '9', '9', '20']);
+  expect(requests.filter(({ query }) => query.watch).map(({ query }) => query.resourceVersion)).toEqual([
+    '5',
+    '9',
+    '9',
+    '20',
+  ]);
 });
 
 test("a server's address picks its own context, and gets no other's credentials", async () => {
@@ -64,6 +78,10 @@ test("a server's address picks its own context, and gets no other's credentials"
   vi.stubEnv('KUBECONFIG', file);
   onTestFinished(() => void vi.unstubAllEnvs());
   expect((await kubeconfigCredentials()).namespace).toBe('one');
-  expect((await (await kubeconfigCredentials({ server: 'two.invalid:443' })).requestOptions()).headers).toEqual({ Authorization: 'Bearer two' });
-  await expect(kubeconfigCredentials({ server: 'three.invalid' })).rejects.toThrow(/no context for https:\/\/three.invalid/);
+  expect((await (await kubeconfigCredentials({ server: 'two.invalid:443' })).requestOptions()).headers).toEqual({
+    Authorization: 'Bearer two',
+  });
+  await expect(kubeconfigCredentials({ server: 'three.invalid' })).rejects.toThrow(
+    /no context for https:\/\/three.invalid/,
+  );
 });

@@ -10,16 +10,18 @@ test.each(Object.entries(generatedFiles()))('%s is what `npx tsx src/kube/schema
 });
 
 function fieldsOf(schema, prefix = '') {
-  return Object.entries((schema.items ?? schema.additionalProperties ?? schema).properties ?? {}).flatMap(([name, field]) => [
-    { path: prefix + name, ...field },
-    ...fieldsOf(field, `${prefix}${name}.`),
-  ]);
+  return Object.entries((schema.items ?? schema.additionalProperties ?? schema).properties ?? {}).flatMap(
+    ([name, field]) => [{ path: prefix + name, ...field }, ...fieldsOf(field, `${prefix}${name}.`)],
+  );
 }
 
-test.each(definitions)('$resource.kind documents every field, and fits the 256 KiB that kubectl apply allows', ({ schema, crd }) => {
-  expect(fieldsOf(schema).filter(({ description }) => !description)).toEqual([]);
-  expect(JSON.stringify(crd).length).toBeLessThan(128 * 1024);
-});
+test.each(definitions)(
+  '$resource.kind documents every field, and fits the 256 KiB that kubectl apply allows',
+  ({ schema, crd }) => {
+    expect(fieldsOf(schema).filter(({ description }) => !description)).toEqual([]);
+    expect(JSON.stringify(crd).length).toBeLessThan(128 * 1024);
+  },
+);
 
 test('only fields outside the restart hash have defaults', () => {
   const defaulted = fieldsOf(definitions[0].schema).filter((field) => 'default' in field);
@@ -31,12 +33,21 @@ test("no field of Kubeflow's v1beta2 is unknown", () => {
   const pod =
     'template cores coreRequest coreLimit memory memoryOverhead gpu.name gpu.quantity image configMaps secrets.secretType env envVars envFrom envSecretKeyRefs labels annotations volumeMounts affinity tolerations podSecurityContext securityContext schedulerName sidecars initContainers hostNetwork nodeSelector dnsConfig terminationGracePeriodSeconds serviceAccount hostAliases shareProcessNamespace javaOptions lifecycle ports priorityClassName';
   const kubeflow = [
-    ...under('', 'type sparkVersion mode proxyUser image imagePullPolicy imagePullSecrets mainClass mainApplicationFile arguments sparkConf hadoopConf sparkConfigMap hadoopConfigMap volumes nodeSelector failureRetries retryInterval pythonVersion memoryOverheadFactor batchScheduler batchSchedulerOptions timeToLiveSeconds driverIngressOptions suspend'),
+    ...under(
+      '',
+      'type sparkVersion mode proxyUser image imagePullPolicy imagePullSecrets mainClass mainApplicationFile arguments sparkConf hadoopConf sparkConfigMap hadoopConfigMap volumes nodeSelector failureRetries retryInterval pythonVersion memoryOverheadFactor batchScheduler batchSchedulerOptions timeToLiveSeconds driverIngressOptions suspend',
+    ),
     ...under('driver.', `${pod} podName kubernetesMaster serviceAnnotations serviceLabels`),
     ...under('executor.', `${pod} instances deleteOnTermination`),
     ...under('deps.', 'jars files pyFiles packages excludePackages repositories archives'),
-    ...under('sparkUIOptions.', 'servicePort servicePortName serviceType serviceAnnotations serviceLabels ingressAnnotations ingressTLS'),
-    ...under('dynamicAllocation.', 'enabled initialExecutors minExecutors maxExecutors shuffleTrackingEnabled shuffleTrackingTimeout'),
+    ...under(
+      'sparkUIOptions.',
+      'servicePort servicePortName serviceType serviceAnnotations serviceLabels ingressAnnotations ingressTLS',
+    ),
+    ...under(
+      'dynamicAllocation.',
+      'enabled initialExecutors minExecutors maxExecutors shuffleTrackingEnabled shuffleTrackingTimeout',
+    ),
     ...under('monitoring.', 'exposeDriverMetrics exposeExecutorMetrics metricsProperties metricsPropertiesFile'),
     ...under('monitoring.prometheus.', 'jmxExporterJar port portName configFile configuration'),
   ];

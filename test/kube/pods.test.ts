@@ -12,7 +12,13 @@ function build(spec, changes) {
   const driver = driverPodOf(application, launch, settings);
   const identity = { metadata: { name: 'job-exec-1' }, env: [], ipVariable: 'IP', secretVariables: [] };
   const executor = buildPod(launch, 'executor', new Config(launch.conf), identity);
-  return { launch, driver, executor, secret: secretOf(launch, driver, settings), ...uiObjectsOf(application, launch, settings) };
+  return {
+    launch,
+    driver,
+    executor,
+    secret: secretOf(launch, driver, settings),
+    ...uiObjectsOf(application, launch, settings),
+  };
 }
 const mainOf = (pod) => pod.spec.containers[0];
 const variable = (pod, name) => mainOf(pod).env.find((each) => each.name === name)?.value;
@@ -23,7 +29,10 @@ test('pods have the names and labels that other tools rely on, no Service variab
     name: 'job-driver',
     labels: { team: 'a', 'spark-role': 'driver', 'spark-app-selector': 'spark-1', 'firesteel.dev/app-name': 'job' },
   });
-  expect([mainOf(driver).name, mainOf(executor).name]).toEqual(['spark-kubernetes-driver', 'spark-kubernetes-executor']);
+  expect([mainOf(driver).name, mainOf(executor).name]).toEqual([
+    'spark-kubernetes-driver',
+    'spark-kubernetes-executor',
+  ]);
   expect(driver.spec).toMatchObject({ enableServiceLinks: false, automountServiceAccountToken: true });
   expect(executor.spec).toMatchObject({ enableServiceLinks: false, automountServiceAccountToken: false });
 });
@@ -32,7 +41,8 @@ test('any name gives valid labels and Services, and two names give two', () => {
   const word = fc.stringMatching(/^[a-z0-9]([-a-z0-9]{0,70}[a-z0-9])?$/, { size: 'large' });
   const property = fc.property(fc.array(word, { minLength: 1, maxLength: 3 }), (words) => {
     const name = words.join('.');
-    for (const made of [fitName(name), driverPodName(name)]) expect(made).toMatch(/^(?=.{1,63}$)(?!.*(\.\W|\W\.))[a-z0-9]([-.a-z0-9]*[a-z0-9])?$/);
+    for (const made of [fitName(name), driverPodName(name)])
+      expect(made).toMatch(/^(?=.{1,63}$)(?!.*(\.\W|\W\.))[a-z0-9]([-.a-z0-9]*[a-z0-9])?$/);
     expect(uiServiceName(name)).toMatch(/^[a-z][-a-z0-9]{0,55}-ui-svc$/);
     expect(driverPodName(`${name}a`)).not.toBe(driverPodName(`${name}b`));
   });
@@ -46,17 +56,40 @@ test.each([
   [{ executor: { memory: '10g' }, memoryOverheadFactor: '0.5' }, { limits: { memory: '15360Mi' } }],
   [{ executor: { cores: 4, coreLimit: '1500m' } }, { requests: { cpu: '1.5' }, limits: { cpu: '1500m' } }],
   [{ executor: { gpu: { name: 'nvidia.com/gpu', quantity: 2 } } }, { limits: { 'nvidia.com/gpu': '2' } }],
-  [{ sparkConf: { 'spark.executor.memory': '2g', 'spark.executor.cores': '3' }, executor: { cores: 2 } }, { requests: { cpu: '2', memory: '2432Mi' } }],
+  [
+    { sparkConf: { 'spark.executor.memory': '2g', 'spark.executor.cores': '3' }, executor: { cores: 2 } },
+    { requests: { cpu: '2', memory: '2432Mi' } },
+  ],
 ])('%j sizes an executor', (spec, resources) => {
   expect(mainOf(build(spec).executor).resources).toMatchObject(resources);
 });
 
 test('fields win over settings, those over the template, and that over the chart', () => {
-  const template = { spec: { containers: [{ name: 'main', image: 'template', stdin: true }, { name: 'proxy' }], runtimeClassName: 'gvisor' } };
+  const template = {
+    spec: {
+      containers: [{ name: 'main', image: 'template', stdin: true }, { name: 'proxy' }],
+      runtimeClassName: 'gvisor',
+    },
+  };
   const sparkConf = { 'spark.kubernetes.container.image': 'setting' };
-  const specs = [{}, { driver: { template } }, { driver: { template }, sparkConf }, { sparkConf, image: 'field' }, { image: 'field', driver: { image: 'role' } }];
-  expect(specs.map((spec) => mainOf(build(spec).driver).image)).toEqual(['firesteel:1', 'template', 'setting', 'field', 'role']);
-  expect(build(specs[1]).driver.spec).toMatchObject({ runtimeClassName: 'gvisor', containers: [{ name: 'spark-kubernetes-driver', stdin: true }, { name: 'proxy' }] });
+  const specs = [
+    {},
+    { driver: { template } },
+    { driver: { template }, sparkConf },
+    { sparkConf, image: 'field' },
+    { image: 'field', driver: { image: 'role' } },
+  ];
+  expect(specs.map((spec) => mainOf(build(spec).driver).image)).toEqual([
+    'firesteel:1',
+    'template',
+    'setting',
+    'field',
+    'role',
+  ]);
+  expect(build(specs[1]).driver.spec).toMatchObject({
+    runtimeClassName: 'gvisor',
+    containers: [{ name: 'spark-kubernetes-driver', stdin: true }, { name: 'proxy' }],
+  });
 });
 
 test.each(['driver', 'executor'])("the %s's pod settings reach its pod", (role) => {
@@ -71,7 +104,15 @@ test.each(['driver', 'executor'])("the %s's pod settings reach its pod", (role) 
     hostNetwork: true,
     shareProcessNamespace: true,
   };
-  const own = { ...same, nodeSelector: { b: '2' }, serviceAccount: 'mine', podSecurityContext: { runAsUser: 0 }, initContainers: [{ name: 'i' }], sidecars: [{ name: 's' }], envFrom: [{ prefix: 'X' }] };
+  const own = {
+    ...same,
+    nodeSelector: { b: '2' },
+    serviceAccount: 'mine',
+    podSecurityContext: { runAsUser: 0 },
+    initContainers: [{ name: 'i' }],
+    sidecars: [{ name: 's' }],
+    envFrom: [{ prefix: 'X' }],
+  };
   expect(build({ [role]: own, nodeSelector: { a: '1' }, imagePullSecrets: ['pull'] })[role].spec).toMatchObject({
     ...same,
     nodeSelector: { a: '1', b: '2' },
@@ -101,7 +142,9 @@ test('settings, arguments and passwords are in no pod spec, and variables from s
 });
 
 test("the chart's Redis password does not go to a Redis that the application names", () => {
-  expect(JSON.stringify(build({ sparkConf: { 'spark.shuffle.tracker.url': 'redis://theirs' } }).secret)).not.toContain('hunter2');
+  expect(JSON.stringify(build({ sparkConf: { 'spark.shuffle.tracker.url': 'redis://theirs' } }).secret)).not.toContain(
+    'hunter2',
+  );
 });
 
 test.each([
@@ -113,14 +156,25 @@ test.each([
 });
 
 test('monitoring marks only the roles that it names', () => {
-  const { driver, executor, launch } = build({ monitoring: { exposeExecutorMetrics: true, prometheus: { port: 9100 } } });
-  expect(executor.metadata).toMatchObject({ labels: { 'firesteel.dev/metrics': 'true' }, annotations: { 'prometheus.io/port': '9100' } });
-  expect([mainOf(executor).ports, launch.conf['spark.metrics.executor.port']]).toEqual([[{ name: 'metrics', containerPort: 9100 }], '9100']);
+  const { driver, executor, launch } = build({
+    monitoring: { exposeExecutorMetrics: true, prometheus: { port: 9100 } },
+  });
+  expect(executor.metadata).toMatchObject({
+    labels: { 'firesteel.dev/metrics': 'true' },
+    annotations: { 'prometheus.io/port': '9100' },
+  });
+  expect([mainOf(executor).ports, launch.conf['spark.metrics.executor.port']]).toEqual([
+    [{ name: 'metrics', containerPort: 9100 }],
+    '9100',
+  ]);
   expect(driver.metadata.labels).not.toHaveProperty(['firesteel.dev/metrics']);
 });
 
 test('the UI gets a Service and an Ingress, unless it is off', () => {
-  const { service, ingress } = build({ sparkUIOptions: { servicePort: 80, serviceType: 'NodePort' } }, { ingress: { host: '{name}.{namespace}.test' } });
+  const { service, ingress } = build(
+    { sparkUIOptions: { servicePort: 80, serviceType: 'NodePort' } },
+    { ingress: { host: '{name}.{namespace}.test' } },
+  );
   expect(service.spec).toMatchObject({ type: 'NodePort', ports: [{ port: 80, targetPort: 4040 }] });
   expect(ingress.spec.rules[0].host).toBe('job.jobs.test');
   expect(build({ sparkConf: { 'spark.ui.enabled': 'false' } }).service).toBeUndefined();

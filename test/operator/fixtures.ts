@@ -9,7 +9,10 @@ export const START = Date.parse('2026-01-05T10:00:00Z');
 
 export function settingsWith(changes = {}) {
   const defaults = { image: 'firesteel:1', serviceAccount: 'firesteel-driver' };
-  return readSettings({ [SETTINGS_VARIABLE]: JSON.stringify({ defaults, ...changes }), FIRESTEEL_TRACKER_PASSWORD: 'hunter2' });
+  return readSettings({
+    [SETTINGS_VARIABLE]: JSON.stringify({ defaults, ...changes }),
+    FIRESTEEL_TRACKER_PASSWORD: 'hunter2',
+  });
 }
 
 export function applicationWith(spec = {}, name = 'job') {
@@ -19,7 +22,10 @@ export function applicationWith(spec = {}, name = 'job') {
 
 const main = (role, state) => ({ containerStatuses: [{ name: containerName(role), state }] });
 export const running = (role = 'driver') => ({ phase: 'Running', ...main(role, { running: {} }) });
-export const waiting = (reason, message, role = 'driver') => ({ phase: 'Pending', ...main(role, { waiting: { reason, message } }) });
+export const waiting = (reason, message, role = 'driver') => ({
+  phase: 'Pending',
+  ...main(role, { waiting: { reason, message } }),
+});
 export const exited = (exitCode, more = {}, role = 'driver') => ({
   phase: exitCode ? 'Failed' : 'Succeeded',
   ...main(role, { terminated: { exitCode, ...more } }),
@@ -94,8 +100,15 @@ export class World {
     this.done.push(kind);
     const pod = this.pods.find(({ metadata }) => metadata.uid === seen?.metadata.uid);
     if (kind === 'createDriver') {
-      const { metadata } = driverPodOf(this.application, launchOf(this.application, action.attemptId, this.settings), this.settings);
-      this.pods.push({ metadata: { ...metadata, uid: action.attemptId, creationTimestamp: timestamp(this.now) }, spec: {} });
+      const { metadata } = driverPodOf(
+        this.application,
+        launchOf(this.application, action.attemptId, this.settings),
+        this.settings,
+      );
+      this.pods.push({
+        metadata: { ...metadata, uid: action.attemptId, creationTimestamp: timestamp(this.now) },
+        spec: {},
+      });
     }
     if (kind === 'release') pod.metadata.finalizers = [];
     if (kind === 'deletePod') this.delete(pod);
@@ -109,7 +122,9 @@ export class World {
   }
 
   collect() {
-    this.pods = this.pods.filter(({ metadata }) => !metadata.deletionTimestamp || metadata.finalizers?.includes(OUTCOME_FINALIZER));
+    this.pods = this.pods.filter(
+      ({ metadata }) => !metadata.deletionTimestamp || metadata.finalizers?.includes(OUTCOME_FINALIZER),
+    );
     return this.settle();
   }
 
@@ -120,7 +135,11 @@ export class World {
 
   addExecutor(number, status = running('executor')) {
     const attempt = attemptId(this.application.metadata.uid, this.status.submissionAttempts);
-    const metadata = { name: `job-exec-${number}`, uid: `${attempt}/${number}`, labels: { [labels.role]: 'executor', [labels.attempt]: attempt } };
+    const metadata = {
+      name: `job-exec-${number}`,
+      uid: `${attempt}/${number}`,
+      labels: { [labels.role]: 'executor', [labels.attempt]: attempt },
+    };
     this.pods.push({ metadata, spec: {}, status });
     return this.settle();
   }

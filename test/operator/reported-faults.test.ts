@@ -7,7 +7,10 @@ import { specHash } from '../../src/operator/spec-hash.js';
 import { exited, running, started, submitted, waiting, World } from './fixtures.js';
 
 const onFailure = { restartPolicy: { type: 'OnFailure', onFailureRetries: 1 } };
-const unschedulable = { phase: 'Pending', conditions: [{ type: 'PodScheduled', status: 'False', reason: 'Unschedulable', message: 'no room' }] };
+const unschedulable = {
+  phase: 'Pending',
+  conditions: [{ type: 'PodScheduled', status: 'False', reason: 'Unschedulable', message: 'no room' }],
+};
 
 describe('stuck for days in a middle state', () => {
   const deleted = (world) => (world.delete(world.driver), world.settle());
@@ -26,7 +29,10 @@ describe('stuck for days in a middle state', () => {
   test('gauges give the count and the oldest age of each state', async () => {
     const { application } = submitted();
     application.status.stateTime = new Date(Date.now() - 7_200_000).toISOString();
-    const text = await new OperatorMetrics(() => [application, started().application], () => 0).registry.metrics();
+    const text = await new OperatorMetrics(
+      () => [application, started().application],
+      () => 0,
+    ).registry.metrics();
     expect(text).toContain('firesteel_operator_applications{state="SUBMITTED"} 1');
     expect(text).toMatch(/oldest_application_age_seconds\{state="SUBMITTED"\} 72\d\d/);
   });
@@ -43,7 +49,10 @@ describe('a bad image or unschedulable pod waits for ever', () => {
     expect([world.state, world.error]).toEqual(['SUBMITTED', expect.stringMatching(/no (such|room)/)]);
     expect(world.events.filter((event) => event.reason === reason)).toMatchObject([{ type: 'Warning' }]);
     expect(world.sleep()).toBe(40);
-    expect([world.state, world.error]).toEqual(['FAILED', expect.stringMatching(/startTimeoutSeconds.*no (such|room)/)]);
+    expect([world.state, world.error]).toEqual([
+      'FAILED',
+      expect.stringMatching(/startTimeoutSeconds.*no (such|room)/),
+    ]);
     expect(world.collect().pods).toEqual([]);
   });
 
@@ -117,18 +126,26 @@ test.each([
   [{}, ['job-driver']],
   [{ executor: { deleteOnTermination: false } }, ['job-driver', 'job-exec-1']],
 ])('executors are swept when an attempt ends, with %j', (spec, left) => {
-  const world = started(spec).addExecutor(1, exited(0, {}, 'executor')).addExecutor(2, unschedulable).driverIs(exited(137)).collect();
+  const world = started(spec)
+    .addExecutor(1, exited(0, {}, 'executor'))
+    .addExecutor(2, unschedulable)
+    .driverIs(exited(137))
+    .collect();
   expect(world.pods.map(({ metadata }) => metadata.name)).toEqual(left);
 });
 
 describe('edits', () => {
-  test.each([{ timeToLiveSeconds: 5 }, { startTimeoutSeconds: 9 }, onFailure, { sparkVersion: '4' }, { suspend: false }, { executor: {} }])(
-    '%j does not restart the job',
-    (change) => {
-      const world = started().edit(change).collect();
-      expect([world.state, world.count('createDriver'), world.status.observedGeneration]).toEqual(['RUNNING', 1, 2]);
-    },
-  );
+  test.each([
+    { timeToLiveSeconds: 5 },
+    { startTimeoutSeconds: 9 },
+    onFailure,
+    { sparkVersion: '4' },
+    { suspend: false },
+    { executor: {} },
+  ])('%j does not restart the job', (change) => {
+    const world = started().edit(change).collect();
+    expect([world.state, world.count('createDriver'), world.status.observedGeneration]).toEqual(['RUNNING', 1, 2]);
+  });
 
   test('executor.instances scales the running job', () => {
     const world = started().edit({ executor: { instances: 5 } });
@@ -144,7 +161,11 @@ describe('edits', () => {
     if (world.first) world.step();
     world.edit({ arguments: ['new'] });
     expect(world.conditions).not.toContain('Finished');
-    expect([world.collect().state, world.count('createDriver'), world.status.setbacks]).toEqual(['SUBMITTED', 2, undefined]);
+    expect([world.collect().state, world.count('createDriver'), world.status.setbacks]).toEqual([
+      'SUBMITTED',
+      2,
+      undefined,
+    ]);
   });
 
   test('the stored hash never changes, or an upgrade would restart every application', () => {
@@ -154,7 +175,11 @@ describe('edits', () => {
 
 describe('a node drain', () => {
   const drains = {
-    eviction: (world) => world.driverIs({ ...exited(143), conditions: [{ type: 'DisruptionTarget', status: 'True', reason: 'EvictionByEvictionAPI' }] }),
+    eviction: (world) =>
+      world.driverIs({
+        ...exited(143),
+        conditions: [{ type: 'DisruptionTarget', status: 'True', reason: 'EvictionByEvictionAPI' }],
+      }),
     'node pressure': (world) => world.driverIs({ phase: 'Failed', reason: 'Evicted', message: 'low on disk' }),
     deletion: (world) => (world.delete(world.driver), world.driverIs(exited(143))),
   };

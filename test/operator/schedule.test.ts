@@ -14,7 +14,10 @@ function scheduled(spec, now = START) {
       const plan = reconcileSchedule({ schedule: world.schedule, runs: world.runs, now, refusal });
       for (const { kind, name, run } of plan.actions) {
         if (kind === 'deleteRun') world.runs = world.runs.filter((each) => each !== run);
-        else world.created.push(name), world.runs.push({ metadata: { name, ownerReferences: [{ uid: 'u' }] } });
+        else {
+          world.created.push(name);
+          world.runs.push({ metadata: { name, ownerReferences: [{ uid: 'u' }] } });
+        }
       }
       const changed = plan.status && canonical(plan.status) !== canonical(world.status);
       if (changed && !dies) world.status = world.schedule.status = plan.status;
@@ -54,7 +57,10 @@ test.each([
   [{ schedule: '@every 0s' }, /never comes due/],
   [{ timeZone: 'Europe/Pariss' }, /Europe\/Pariss.*IANA/],
 ])('%j is reported', (spec, reason) => {
-  expect(scheduled(spec).status).toMatchObject({ scheduleState: 'FailedValidation', reason: expect.stringMatching(reason) });
+  expect(scheduled(spec).status).toMatchObject({
+    scheduleState: 'FailedValidation',
+    reason: expect.stringMatching(reason),
+  });
 });
 
 test.each([
@@ -66,13 +72,16 @@ test.each([
   expect(world.created).toHaveLength(3);
 });
 
-test.each(['Allow', 'Forbid', 'Replace'])('with %s, a tick runs once though the operator dies in the middle', (concurrencyPolicy) => {
-  const world = scheduled({ concurrencyPolicy, successfulRunHistoryLimit: 0 });
-  world.at(START + HOUR, { dies: true });
-  world.runs[0].status = { applicationState: { state: 'COMPLETED' } };
-  world.at(START + HOUR, { dies: true }).at(START + HOUR);
-  expect([world.created, world.status.lastRun]).toEqual([['nightly-1767609000'], '2026-01-05T10:30:00Z']);
-});
+test.each(['Allow', 'Forbid', 'Replace'])(
+  'with %s, a tick runs once though the operator dies in the middle',
+  (concurrencyPolicy) => {
+    const world = scheduled({ concurrencyPolicy, successfulRunHistoryLimit: 0 });
+    world.at(START + HOUR, { dies: true });
+    world.runs[0].status = { applicationState: { state: 'COMPLETED' } };
+    world.at(START + HOUR, { dies: true }).at(START + HOUR);
+    expect([world.created, world.status.lastRun]).toEqual([['nightly-1767609000'], '2026-01-05T10:30:00Z']);
+  },
+);
 
 test('ticks missed in an outage become one run, and an interval keeps its step', () => {
   const world = scheduled({ schedule: '@every 1h' }).at(START + 50.5 * HOUR);
@@ -84,7 +93,9 @@ test.each([
   ['Forbid', 1, 1],
   ['Replace', 2, 1],
 ])('with %s and an open run, %i are created and %i exist', (concurrencyPolicy, created, existing) => {
-  const world = scheduled({ concurrencyPolicy }).at(START + HOUR).at(START + 2 * HOUR);
+  const world = scheduled({ concurrencyPolicy })
+    .at(START + HOUR)
+    .at(START + 2 * HOUR);
   expect([world.created.length, world.runs.length]).toEqual([created, existing]);
   expect(world.end('COMPLETED').created).toHaveLength(2);
 });
@@ -93,7 +104,11 @@ test('history keeps the newest runs of each outcome', () => {
   const world = scheduled({ successfulRunHistoryLimit: 2 });
   for (let run = 1; run <= 6; run++) world.at(START + run * HOUR).end(run % 2 ? 'COMPLETED' : 'FAILED');
   const { created, status, runs } = world;
-  expect([status.pastSuccessfulRunNames, status.pastFailedRunNames, runs.length]).toEqual([[created[4], created[2]], [created[5]], 3]);
+  expect([status.pastSuccessfulRunNames, status.pastFailedRunNames, runs.length]).toEqual([
+    [created[4], created[2]],
+    [created[5]],
+    3,
+  ]);
 });
 
 test('a suspended schedule does not catch up, and an edited one forgets its old tick', () => {
