@@ -4,7 +4,8 @@ from pyspark.sql import SparkSession
 
 folder = sys.argv[1]
 given = json.load(open(f"{folder}/given.json"))
-spark = (SparkSession.builder.master("local[2]").config("spark.ui.enabled", "false")
+spark = (SparkSession.builder.master("local[2]").config("spark.ui.enabled", "false").config("spark.ui.showConsoleProgress", "false")
+         .config("spark.driver.extraJavaOptions", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC")
          .config("spark.sql.session.timeZone", "UTC").config("spark.sql.warehouse.dir", f"{folder}/warehouse").getOrCreate())
 sc = spark.sparkContext
 IO = "org.apache.hadoop.io."

@@ -38,7 +38,7 @@ describe('lines', () => {
   });
 
   test.each(['\n', '\r', '\r\n'])('may be longer than a read, ending in %j', async (end) => {
-    const lines = [...numbered(20_000), 'x'.repeat(700_000), '', 'é'.repeat(70_000), ...numbered(5000)];
+    const lines = [...numbered(20_000), 'x'.repeat(700_000), '', '\ufeffé😀'.repeat(30_000), ...numbered(5000)];
     const path = fileOf(lines.join(end));
     for (const partitions of [1, 7])
       expect((await read(new TextInput(path), { partitions })).join('|')).toBe(lines.join('|'));

@@ -9,6 +9,8 @@ const STARTS_FORMULA = /^(?:[\t\r]|\s*[=+\-@＝＋－＠])/;
 const IS_NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 // The other usual delimiters too: a reader that guesses, as a spreadsheet does, must not cut there.
 const NEEDS_QUOTES = /[",;\t|\r\n\ufeff]|^\s|\s$|^sep=/i;
+/** Most cells are such, and need none of the tests above. */
+const IS_HARMLESS = /^\w(?:[\w .:/-]*\w)?$/;
 
 /** One row for each object or array. */
 export class CsvOutput extends LineOutput<unknown, CsvSaveOptions> {
@@ -21,12 +23,14 @@ export class CsvOutput extends LineOutput<unknown, CsvSaveOptions> {
     const cellOf = (value: unknown): string => {
       if (value === undefined || value === null) return '';
       let text = toLine(value);
+      if (IS_HARMLESS.test(text) && !text.includes(delimiter)) return text;
       const isNumeric = typeof value === 'number' || typeof value === 'bigint';
       if (escapeFormulas && !isNumeric && STARTS_FORMULA.test(text) && !IS_NUMBER.test(text)) text = `'${text}`;
       return NEEDS_QUOTES.test(text) || text.includes(delimiter) ? `"${text.replaceAll('"', '""')}"` : text;
     };
     const rowOf = (values: unknown[]): string => {
-      const row = Array.from(values, cellOf).join(delimiter);
+      let row = cellOf(values[0]);
+      for (let index = 1; index < values.length; index++) row += delimiter + cellOf(values[index]);
       return row.length < values.length ? `""${row}` : row; // Readers leave out a row of nothing but delimiters.
     };
 
