@@ -1,4 +1,4 @@
-import { mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, symlinkSync, utimesSync, writeFileSync } from 'node:fs';
 import { dirname, relative, resolve, sep } from 'node:path';
 import { brotliCompressSync, brotliDecompressSync, constants } from 'node:zlib';
 import { FormatError, LimitError } from '../config/errors.js';
@@ -73,6 +73,8 @@ export function unpackProgram(archiveFile: string, workDir: string): string {
   let offset = 0;
   for (const { path, size, executable } of header.files) {
     writeFileSync(vacate(path), body.subarray(offset, (offset += size)), { mode: executable ? 0o755 : 0o644 });
+    // `textFile` takes a file whose time differs between driver and executor for one that changed.
+    utimesSync(inside(path), 0, 0);
   }
   for (const { path, target } of header.links)
     symlinkSync(relative(dirname(inside(path)), inside(target)), vacate(path));

@@ -63,7 +63,7 @@ test('a program runs from disk with its imports, packages and files; status, log
       import { host } from 'host';
       import { wordsOf } from './lib/words.js';
       const seen = sc.longAccumulator('seen');
-      const words = sc.range(0, 2, 1, 2).flatMap(() => (seen.add(1), wordsOf(readFileSync(SparkFiles.get('text.txt'), 'utf8'))));
+      const words = sc.textFile('text.txt', 1).flatMap((line) => (seen.add(2), wordsOf(line + ' ' + readFileSync(SparkFiles.get('text.txt')))));
       const counts = await words.map((word) => [word, 1]).reduceByKey((a, b) => a + b).collect();
       console.log(JSON.stringify([counts.sort(), await sc.range(0, 1).map(host).first(), process.argv.slice(2)]));
       await sc.stop();`,

@@ -2,9 +2,10 @@ import { subscribe } from 'node:diagnostics_channel';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { inspect } from 'node:util';
-import { type Context, createContext, runInContext } from 'node:vm';
+import { type Context, createContext, runInContext, runInThisContext } from 'node:vm';
 import { importFrom } from '../../closure/loader.js';
 import { importMetaOf } from '../../closure/module-tools.js';
+import { Script } from '../../closure/script.js';
 import { addScript } from '../../closure/scripts.js';
 import { mapFrames, type Mapper } from '../../closure/stack.js';
 import { ArgumentError, CancelledError } from '../../config/errors.js';
@@ -27,13 +28,19 @@ async function importNames(specifier: string, names: string[], file: string): Pr
   return names.map((name) => (name === '*' ? namespace : namespace[name]));
 }
 
+/** Messages that say where the context was made then name the shell, and not the library that parsed its flags. */
+function startContext(): firesteel.SparkContext {
+  addScript(new Script('shell', 'program'));
+  return runInThisContext('(Context) => new Context()', { filename: 'shell' })(firesteel.SparkContext);
+}
+
 /** A session in this process. */
 export class Evaluator implements Session {
   private readonly scope = new Scope();
   /** Held so that stack frames stay mapped. */
   private readonly mappers: Mapper[] = [];
   private readonly breakable: Context = createContext();
-  private context = new firesteel.SparkContext();
+  private context = startContext();
   private cells = 0;
   private readonly stages = new Set<number>();
   private abandon?: (reason: string) => void;
