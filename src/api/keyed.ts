@@ -79,7 +79,7 @@ export function keyedNode(session: Session, parents: PlanNode[], step: KeyedStep
     parents,
     settle ? { later: (planner) => settle(planner).then(define) } : { now: define },
     expected,
-  );
+  ).carrying(step.baggage);
   if (!node.isDefined)
     unsettled.set(sizedLater, (planner) => node.resolve(planner, false).then(() => void unsettled.delete(sizedLater)));
   return node;

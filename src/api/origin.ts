@@ -1,7 +1,7 @@
 import { callSite } from '../closure/call-site.js';
 import { type Capture, capture } from '../closure/capture.js';
 import { unpackBaggage } from '../plan/baggage.js';
-import type { Origin } from '../plan/node.js';
+import type { Origin, PlanNode } from '../plan/node.js';
 
 let current: Origin | undefined;
 
@@ -20,9 +20,10 @@ export function origin(): Origin {
   return current!;
 }
 
-/** Copies a function or value now, for tasks to use later. */
-export function ship(value: unknown, what = 'the function'): Capture {
-  const captured = capture(value, `${what} given to ${origin().operation} at ${origin().callSite}`);
+/** Copies a function or value now, for tasks to use later. `inputs` give the records whose methods it may call. */
+export function ship(value: unknown, what = 'the function', inputs: PlanNode[] = []): Capture {
+  const classNames = new Set(inputs.flatMap((input) => [...input.classNames]));
+  const captured = capture(value, `${what} given to ${origin().operation} at ${origin().callSite}`, classNames);
   // What its shared variables bring along should fail here too, if it cannot travel.
   if (captured.handles.length > 0) unpackBaggage([captured]);
   return captured;

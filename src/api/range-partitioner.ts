@@ -33,7 +33,7 @@ export class RangePartitioner<K = unknown> extends Partitioner<K> {
       check(!!rdd?.node, 'an RDD of pairs', rdd);
       checkFlag(ascending, 'ascending');
       const made = origin();
-      const order = compare === undefined ? undefined : ship(checkedComparator(compare), 'the comparator');
+      const order = compare === undefined ? undefined : ship(checkedComparator(compare), 'the comparator', [rdd.node]);
       const keys = rdd.keys();
       const settle = async (planner: Planner): Promise<void> => {
         await keys.node.resolve(planner);

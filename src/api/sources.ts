@@ -77,7 +77,7 @@ export function inputNode(session: Session, format: InputFormat<unknown, object>
     const op = { kind: 'input', format: shipped.payload, isAsync: isAsync(format.read) } as const;
     return { op, numPartitions: splits.length, splits, baggage: [shipped, baggage] };
   };
-  return new PlanNode(made, [], { later });
+  return new PlanNode(made, [], { later }).carrying([shipped]);
 }
 
 /** Parents that share a partitioner keep it. Otherwise their partitions follow each other. */

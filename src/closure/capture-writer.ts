@@ -17,6 +17,8 @@ const USE_OUR_LOADER = 'or run the program with `firesteel submit`';
 /** One pass over a captured value, with its functions and classes. */
 export class CaptureWriter extends ObjectWriter {
   readonly codes: Code[] = [];
+  /** The text of those functions that the user wrote. */
+  readonly programTexts = new Set<string>();
   readonly classes = new Set<Class>();
   /** What each bound function's target is bound to. */
   private readonly receivers = new Map<object, unknown>();
@@ -139,6 +141,7 @@ export class CaptureWriter extends ObjectWriter {
       if (onlyCells && !(value instanceof Cell)) value = new Cell(binding, value);
       return [{ free, binding, value, isCell: value instanceof Cell }];
     });
+    if (subject.script.origin === 'program') this.programTexts.add(subject.source.text);
     this.emit(tag, indexIn(this.codes, codeOf(subject, slots)));
     return () => {
       this.atoms.push(slots.length);

@@ -77,7 +77,7 @@ class Capturer {
     for (;;) {
       const walk = this.walk(called.length > 0 ? new WithClasses(value, called) : value, lessons);
       const more = recordClasses.filter(
-        (owner) => !walk.writer.classes.has(owner) && mayCallMethodOf(owner, walk.writer.codes),
+        (owner) => !walk.writer.classes.has(owner) && mayCallMethodOf(owner, [...walk.writer.programTexts]),
       );
       called = [...called, ...more];
       if (more.length > 0) continue;

@@ -1,7 +1,6 @@
 import { type Class, classOf, isNative, privateAccessOf, sourceOf } from '../data/classes.js';
 import type { ClassSource } from './class-source.js';
 import { valueIn } from './inspector.js';
-import type { Code } from './payload.js';
 import { hasClassName } from './program-classes.js';
 import type { Subject, Survey } from './survey.js';
 
@@ -75,10 +74,10 @@ function isAround(outer: Subject, inner: Subject): boolean {
 }
 
 /** Whether code may run a method of a class that it never names: it has the method's name, or need not. */
-export function mayCallMethodOf(owner: Class, codes: Code[]): boolean {
+export function mayCallMethodOf(owner: Class, texts: string[]): boolean {
   const isCalled = (key: Key): boolean =>
-    typeof key === 'symbol' || /^(toString|toJSON|valueOf)$/.test(key) || codes.some(({ text }) => text.includes(key));
-  return codes.length > 0 && Reflect.ownKeys(owner.prototype).some(isCalled);
+    typeof key === 'symbol' || /^(toString|toJSON|valueOf)$/.test(key) || texts.some((text) => text.includes(key));
+  return texts.length > 0 && Reflect.ownKeys(owner.prototype).some(isCalled);
 }
 
 export function staticPrivates(owner: Class): { names: string[]; values: unknown[] } | undefined {

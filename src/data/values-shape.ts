@@ -1,5 +1,6 @@
 import { inspect, types } from 'node:util';
 import { classOf, layoutOf } from './classes.js';
+import { refuseChange } from './freeze.js';
 import { Kind } from './values-format.js';
 
 /** Past this length, listing an array's keys costs more than asking `inspect`, which skips the elements. */
@@ -56,6 +57,9 @@ export function extraKeys(value: object, kind: number): (string | symbol)[] {
   }
   const keys = Reflect.ownKeys(value);
   if (kind === Kind.url || kind === Kind.searchParams) return keys.filter((key) => typeof key === 'string');
+  if (kind === Kind.map || kind === Kind.set) {
+    return keys.filter((key) => Object.getOwnPropertyDescriptor(value, key)!.value !== refuseChange);
+  }
   if (kind !== Kind.error) return keys;
   // Node marks its own errors with hidden symbols and a hidden toString.
   return keys.filter(

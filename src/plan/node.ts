@@ -37,6 +37,7 @@ export interface Planner {
 /** Runs once the parents are defined. `now` is tried at once; `later` waits for an action, and may list files or run jobs. */
 export type Define = { now(): Definition } | { later(planner: Planner): Promise<Definition> };
 
+const noNames: ReadonlySet<string> = new Set();
 let nextId = 0;
 
 /** One step of a lineage. */
@@ -49,6 +50,8 @@ export class PlanNode {
   isCheckpointed = false;
   /** The classes whose instances may be among its records. */
   classes: Map<string, Capture> = new Map();
+  /** Their names, as far as the program has shown them. Unlike `classes`, they are known before the node is defined. */
+  classNames: ReadonlySet<string> = noNames;
   private settled?: Definition;
   private settling?: Promise<void>;
 
@@ -59,6 +62,7 @@ export class PlanNode {
     /** What `partitioner` is until the node is defined. */
     private readonly expectedPartitioner?: Partitioner,
   ) {
+    for (const parent of parents) this.addClassNames(parent.classNames);
     try {
       if (define && 'now' in define && parents.every((parent) => parent.settled)) this.redefine(define.now());
     } catch {
@@ -82,11 +86,24 @@ export class PlanNode {
     return this.settled ? this.settled.partitioner : this.expectedPartitioner;
   }
 
+  /** Notes the classes that this node's functions or data bring. */
+  carrying(baggage: Baggage[] = []): this {
+    this.addClassNames(new Set(unpackBaggage(baggage).classes.keys()));
+    return this;
+  }
+
+  private addClassNames(names: ReadonlySet<string>): void {
+    if (this.classNames.size === 0) this.classNames = names;
+    else if ([...names].some((name) => !this.classNames.has(name)))
+      this.classNames = new Set([...this.classNames, ...names]);
+  }
+
   redefine(definition: Definition): this {
     this.settled = definition;
     this.define = undefined;
     this.parents = definition.parents ?? this.parents;
     const own = unpackBaggage(definition.baggage ?? []).classes;
+    if (own.size > 0) this.addClassNames(new Set(own.keys()));
     const maps = [this.classes, ...this.parents.map((parent) => parent.classes), own].filter((map) => map.size > 0);
     if (maps.length > 0) this.classes = maps.length === 1 ? maps[0] : new Map(maps.flatMap((map) => [...map]));
     return this;

@@ -4,7 +4,7 @@ import { addToSketch, estimateDistinct, mergeSketches, sketchSize } from '../../
 import { freshCopy, KeyAsPartition } from '../../executor/algorithms/records.js';
 import { type Action, concatenate, emptyError, type FutureAction } from '../action.js';
 import { checkCount, checkPrecision, checkSync } from '../checks.js';
-import { during, ship } from '../origin.js';
+import { during } from '../origin.js';
 import { Actions } from './actions.js';
 import type { Pair, RDD, Zero } from './rdd.js';
 
@@ -114,7 +114,7 @@ export abstract class Aggregates<T> extends Actions<T> {
   /** Merges runs of neighbouring partitions on the executors, for as long as that saves the driver work. */
   private async mergedInLevels(action: Action, merge: (a: T, b: T) => T, depth: number): Promise<T[]> {
     checkCount(depth, 'a depth', 1);
-    const merging = depth > 1 ? ship(merge) : undefined;
+    const merging = depth > 1 ? this.ship(merge) : undefined;
     await action.resolve(this.node);
     let level = this.rdd;
     const fanIn = Math.max(2, Math.ceil(this.node.numPartitions ** (1 / depth)));

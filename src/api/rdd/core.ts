@@ -72,17 +72,22 @@ export abstract class RDDCore<T> {
     return [this.node, ...(others as RDDCore<unknown>[]).map((other) => other.node)];
   }
 
+  /** @internal Copies a function that will be given this RDD's records. */
+  ship(fn: unknown, what = 'the function'): Capture {
+    return ship(fn, what, [this.node]);
+  }
+
   /** @internal An RDD with one partition for each of this one's. */
   narrow<U>(op: Op, baggage: Capture[] = [], keepsPartitioner = false): RDD<U> {
     const { node } = this;
     const kept = (): Partitioner | undefined => (keepsPartitioner ? node.partitioner : undefined);
     const now = (): Definition => ({ op, numPartitions: node.numPartitions, partitioner: kept(), baggage });
-    return this.derive(new PlanNode(origin(), [node], { now }, kept()));
+    return this.derive(new PlanNode(origin(), [node], { now }, kept()).carrying(baggage));
   }
 
   /** @internal With `perPartition`, `fn` takes a partition's index and gives the function for its records. */
   step<U>(step: StepName, fn: unknown, { keepsPartitioner = false, perPartition = false } = {}): RDD<U> {
-    const shipped = ship(fn);
+    const shipped = this.ship(fn);
     return this.narrow({ kind: 'step', step, fn: shipped.payload, perPartition }, [shipped], keepsPartitioner);
   }
 
@@ -92,7 +97,7 @@ export abstract class RDDCore<T> {
     add: (total: A, record: T) => A,
     finish?: (total: A) => R,
   ): RDD<R> {
-    const [first, next, last] = [start, add, finish].map((fn) => fn && ship(fn));
+    const [first, next, last] = [start, add, finish].map((fn) => fn && this.ship(fn));
     const op = { kind: 'fold', start: first?.payload, add: next!.payload, finish: last?.payload } as const;
     return this.narrow(
       op,

@@ -30,7 +30,7 @@ export abstract class NarrowTransformations<T> extends Persistence<T> {
     return during('mapAsync', () => {
       checkFunction(fn);
       checkCount(concurrency, 'a concurrency', 1);
-      const shipped = ship((batches: AsyncIterable<T[]>) => mapConcurrently(batches, fn, concurrency));
+      const shipped = this.ship((batches: AsyncIterable<T[]>) => mapConcurrently(batches, fn, concurrency));
       return this.narrow({ kind: 'async', fn: shipped.payload }, [shipped]);
     });
   }
@@ -153,7 +153,7 @@ export abstract class NarrowTransformations<T> extends Persistence<T> {
         'an environment of strings',
         env,
       );
-      const shipped = ship((batches: AsyncIterable<T[]>) => pipeThrough(batches, command, env));
+      const shipped = this.ship((batches: AsyncIterable<T[]>) => pipeThrough(batches, command, env));
       return this.narrow({ kind: 'async', fn: shipped.payload }, [shipped]);
     });
   }
@@ -252,7 +252,7 @@ export abstract class NarrowTransformations<T> extends Persistence<T> {
     checkFlag(keepsPartitioner, 'preservesPartitioning');
     const made = origin();
     const parents = this.nodesWith(others);
-    const shipped = ship(fn);
+    const shipped = ship(fn, 'the function', parents);
     const kept = (): Definition['partitioner'] => (keepsPartitioner ? parents[0].partitioner : undefined);
     const now = (): Definition => {
       const sizes = parents.map((parent) => parent.numPartitions);
@@ -264,6 +264,6 @@ export abstract class NarrowTransformations<T> extends Persistence<T> {
       const op = { kind: 'partitions', fn: shipped.payload, isAsync: isAsync(given) } as const;
       return { op, numPartitions: sizes[0], partitioner: kept(), baggage: [shipped] };
     };
-    return this.derive(new PlanNode(made, parents, { now }, kept()));
+    return this.derive(new PlanNode(made, parents, { now }, kept()).carrying([shipped]));
   }
 }

@@ -6,7 +6,7 @@ import { type Definition, PlanNode } from '../../plan/node.js';
 import type { Combiner } from '../../plan/op.js';
 import { check, checkedComparator, checkFraction, checkPrecision, checkSync } from '../checks.js';
 import { keyedNode, type KeyedStep, type Partitioning } from '../keyed.js';
-import { during, origin, ship } from '../origin.js';
+import { during, origin } from '../origin.js';
 import { RangePartitioner } from '../range-partitioner.js';
 import { NarrowTransformations } from './narrow.js';
 import type { Inferred, Pair, RDD, Zero } from './rdd.js';
@@ -57,7 +57,7 @@ export abstract class PairTransformations<T> extends NarrowTransformations<T> {
   ): RDD<[K, C]> {
     return during('combineByKey', () => {
       checkSync(create, add, merge);
-      const baggage = [create, add, merge].map((fn) => ship(fn));
+      const baggage = [create, add, merge].map((fn) => this.ship(fn));
       const combiner: Combiner = { create: baggage[0].payload, add: baggage[1].payload, merge: baggage[2].payload };
       const op: KeyedStep['op'] = (wasShuffled) => ({
         kind: 'combine',
@@ -109,7 +109,7 @@ export abstract class PairTransformations<T> extends NarrowTransformations<T> {
   ): RDD<[K, U]> {
     return during('mapGroups', () => {
       checkSync(fn);
-      const shipped = ship(fn);
+      const shipped = this.ship(fn);
       return this.byKey([], {
         partitioning,
         baggage: [shipped],
@@ -203,7 +203,7 @@ export abstract class PairTransformations<T> extends NarrowTransformations<T> {
   /** @internal */
   reduceBy<U>(fn: unknown, partitioning: KeyedStep['partitioning']): RDD<U> {
     checkSync(fn);
-    const shipped = ship(fn);
+    const shipped = this.ship(fn);
     const combiner = { add: shipped.payload };
     return this.byKey([], { partitioning, combiner, baggage: [shipped], op: () => ({ kind: 'combine', combiner }) });
   }
@@ -220,7 +220,7 @@ export abstract class PairTransformations<T> extends NarrowTransformations<T> {
 
   /** @internal */
   sortWithin<K, U>(partitioning: Partitioning, ascending: boolean, compare: Comparator<K> | undefined): RDD<U> {
-    const order = compare === undefined ? undefined : ship(checkedComparator(compare), 'the comparator');
+    const order = compare === undefined ? undefined : this.ship(checkedComparator(compare), 'the comparator');
     return this.byKey([], {
       partitioning,
       baggage: order && [order],
