@@ -45,7 +45,7 @@ test('a cancelled task that loops for ever loses its thread, and the context goe
 test('a task that exhausts its heap fails its job with the remedy, and the context goes on', async () => {
   const { sc } = cluster('local-cluster[1,1,64]', { 'spark.task.maxFailures': '2' });
   const hoard = sc.range(0, 1, 1, 1).foreach(() => {
-    for (const all = new Map(); ;) all.set(all.size, [all.size + 0.5]);
+    for (const all = new Map(); ;) all.set(all.size, new Array(1000).fill(0.5));
   });
   await expect(hoard).rejects.toThrow(/memory.*spark\.executor\.memory/);
   expect(await sc.range(0, 10).count()).toBe(10);
