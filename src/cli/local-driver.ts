@@ -14,7 +14,9 @@ async function relaunch(nodeFlag: string): Promise<never> {
     env: { ...process.env, ...(wasLaunched() && { [LAUNCHER_VARIABLE]: '1' }) },
     stdio: [0, 1, 2, ...(wasLaunched() ? [REPORT_DESCRIPTOR] : [])],
   });
-  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) process.on(signal, () => child.kill(signal));
+  for (const signal of ['SIGTERM', 'SIGHUP'] as const) process.on(signal, () => child.kill(signal));
+  // A terminal sends Ctrl-C to the child as well, and a second one would mean "do not wait".
+  process.on('SIGINT', () => process.stderr.isTTY || child.kill('SIGINT'));
   const [code, signal] = (await once(child, 'exit')) as [number | null, NodeJS.Signals];
   process.exit(code ?? 128 + constants.signals[signal]);
 }
