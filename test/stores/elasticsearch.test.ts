@@ -196,8 +196,9 @@ describe.each(['elasticsearch', 'opensearch'] as const)('%s', (name) => {
     expect(await failureOf(untrusted)).toMatch(/self-signed certificate/);
 
     await sc.stop();
-    const logged = readdirSync(events)
-      .map((file) => readFileSync(join(events, file), 'utf8'))
+    const logged = readdirSync(events, { recursive: true, withFileTypes: true })
+      .filter((entry) => entry.isFile())
+      .map((file) => readFileSync(join(file.parentPath, file.name), 'utf8'))
       .join('');
     expect(logged).toContain('saveToOutputFormat');
     expect(logged).not.toMatch(/p:ss|hunter2|aWQ6a2V5/);
