@@ -18,7 +18,7 @@ test('a program from a ConfigMap has its files, Secrets and variables, and gets 
     const sc = new SparkContext();
     const read = (path: string) => readFileSync(path, 'utf8');
     const inTask = await sc.parallelize([21]).map((n) => [double(n), read(SparkFiles.get('table.txt')), read('/etc/keys/key'), process.env.COLOUR]).first();
-    console.log(JSON.stringify([process.argv.slice(2), sc.getConf().get('my.setting'), inTask]));
+    console.log(JSON.stringify([process.argv.slice(2), sc.getConf().get('my.setting'), inTask, await sc.textFile('table.txt').collect()]));
     await sc.stop();`;
   const awkward = ['$(HOME)', '$$', `"it's"`, 'two words\nand a line', '--help', '', 'ü'];
   await apply(
@@ -47,7 +47,7 @@ test('a program from a ConfigMap has its files, Secrets and variables, and gets 
     },
   });
   expect([state, errorMessage]).toEqual(['COMPLETED', undefined]);
-  expect(JSON.parse(log)).toEqual([awkward, awkward.join(), [42, 'rows', 'opens-doors', 'red']]);
+  expect(JSON.parse(log)).toEqual([awkward, awkward.join(), [42, 'rows', 'opens-doors', 'red'], ['rows']]);
   const executor = (await podsOf('mapped')).find(({ metadata }) => metadata.name === 'mapped-exec-1');
   expect(executor.metadata.labels.team).toBe('a');
   expect(JSON.stringify(executor.spec)).not.toContain('serviceaccount');

@@ -1,4 +1,4 @@
-import { createWriteStream, existsSync, writeFileSync } from 'node:fs';
+import { createWriteStream, existsSync, utimesSync, writeFileSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { Config } from '../../config/config.js';
@@ -27,6 +27,8 @@ export async function prepareWorkDir(
     const { streamFile } = await import('../../io/whole-files.js');
     const file = claim(fileNameOf(from));
     await pipeline(streamFile(localPathOf(from) ?? from, config), createWriteStream(file));
+    // Every pod's copy gets the same time, or a task would take its own for a file that changed since it was listed.
+    utimesSync(file, 0, 0);
     return file;
   };
 
