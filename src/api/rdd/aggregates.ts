@@ -6,7 +6,7 @@ import { type Action, concatenate, emptyError, type FutureAction } from '../acti
 import { checkCount, checkPrecision, checkSync } from '../checks.js';
 import { during } from '../origin.js';
 import { Actions } from './actions.js';
-import type { Pair, RDD, Zero } from './rdd.js';
+import type { Pair, RDD, Tupled } from './rdd.js';
 
 /** Actions that boil the records down. Partitions' results are merged in partition order, so answers repeat exactly. */
 export abstract class Aggregates<T> extends Actions<T> {
@@ -26,15 +26,19 @@ export abstract class Aggregates<T> extends Actions<T> {
   }
 
   /** Folds each partition into a fresh copy of `zero` with `add`, and those results into one more with `merge`. */
-  aggregate<A>(zero: Zero<A>, add: (total: A, record: T) => A, merge: (a: A, b: A) => A): FutureAction<A> {
+  aggregate<A>(
+    zero: Tupled<A>,
+    add: (total: A, record: T) => Tupled<A>,
+    merge: (a: A, b: A) => Tupled<A>,
+  ): FutureAction<A> {
     return this.act('aggregate', (action) => this.aggregateFor(action, zero, add, merge, 1));
   }
 
   /** `aggregate` that merges in `depth` levels. */
   treeAggregate<A>(
-    zero: Zero<A>,
-    add: (total: A, record: T) => A,
-    merge: (a: A, b: A) => A,
+    zero: Tupled<A>,
+    add: (total: A, record: T) => Tupled<A>,
+    merge: (a: A, b: A) => Tupled<A>,
     depth = 2,
   ): FutureAction<A> {
     return this.act('treeAggregate', (action) => this.aggregateFor(action, zero, add, merge, depth));
@@ -74,7 +78,7 @@ export abstract class Aggregates<T> extends Actions<T> {
   }
 
   /** `reduceByKey`, brought to the driver as a map. */
-  reduceByKeyLocally<K, V>(this: RDD<Pair<K, V>>, fn: (a: V, b: V) => V): FutureAction<Map<K, V>> {
+  reduceByKeyLocally<K, V>(this: RDD<Pair<K, V>>, fn: (a: V, b: V) => Tupled<V>): FutureAction<Map<K, V>> {
     return this.act('reduceByKeyLocally', (action) => this.reduceByKey(fn).mapFor(action));
   }
 

@@ -9,7 +9,7 @@ import { keyedNode, type KeyedStep, type Partitioning } from '../keyed.js';
 import { during, origin } from '../origin.js';
 import { RangePartitioner } from '../range-partitioner.js';
 import { NarrowTransformations } from './narrow.js';
-import type { Inferred, Pair, RDD, Zero } from './rdd.js';
+import type { Inferred, Pair, RDD, Tupled } from './rdd.js';
 
 /** Transformations of one RDD of pairs. */
 export abstract class PairTransformations<T> extends NarrowTransformations<T> {
@@ -51,8 +51,8 @@ export abstract class PairTransformations<T> extends NarrowTransformations<T> {
   combineByKey<K, V, C extends Inferred>(
     this: RDD<Pair<K, V>>,
     create: (value: V) => C,
-    add: (combined: C, value: V) => C,
-    merge: (a: C, b: C) => C,
+    add: (combined: C, value: V) => Tupled<C>,
+    merge: (a: C, b: C) => Tupled<C>,
     partitioning?: Partitioning,
   ): RDD<[K, C]> {
     return during('combineByKey', () => {
@@ -68,7 +68,7 @@ export abstract class PairTransformations<T> extends NarrowTransformations<T> {
   }
 
   /** Merges each key's values with an associative function, before the shuffle as well as after. */
-  reduceByKey<K, V>(this: RDD<Pair<K, V>>, fn: (a: V, b: V) => V, partitioning?: Partitioning): RDD<[K, V]> {
+  reduceByKey<K, V>(this: RDD<Pair<K, V>>, fn: (a: V, b: V) => Tupled<V>, partitioning?: Partitioning): RDD<[K, V]> {
     return during('reduceByKey', () => this.reduceBy(fn, partitioning));
   }
 
@@ -76,7 +76,7 @@ export abstract class PairTransformations<T> extends NarrowTransformations<T> {
   foldByKey<K, V>(
     this: RDD<Pair<K, V>>,
     zero: NoInfer<V>,
-    fn: (a: V, b: V) => V,
+    fn: (a: V, b: V) => Tupled<V>,
     partitioning?: Partitioning,
   ): RDD<[K, V]> {
     return during('foldByKey', () => this.aggregateByKey<K, V, V>(zero, fn, fn, partitioning));
@@ -85,9 +85,9 @@ export abstract class PairTransformations<T> extends NarrowTransformations<T> {
   /** Folds each key's values into a fresh copy of `zero` with `add`, and joins partitions' results with `merge`. */
   aggregateByKey<K, V, A>(
     this: RDD<Pair<K, V>>,
-    zero: Zero<A>,
-    add: (total: A, value: V) => A,
-    merge: (a: A, b: A) => A,
+    zero: Tupled<A>,
+    add: (total: A, value: V) => Tupled<A>,
+    merge: (a: A, b: A) => Tupled<A>,
     partitioning?: Partitioning,
   ): RDD<[K, A]> {
     return during('aggregateByKey', () => {

@@ -6,8 +6,8 @@ export type Pair<K, V> = readonly [K, V];
 // eslint-disable-next-line @typescript-eslint/no-empty-object-type -- `unknown` would swallow the tuple.
 export type Inferred = [Inferred, Inferred] | {} | null | undefined;
 
-/** The same hint for a starting value, where `Inferred` would make the type of `0` the literal 0. */
-export type Zero<A> = A | (A & [unknown, unknown]);
+/** `A`, with the same hint. It is for zeros and for what combining functions give: `Inferred` would type `0` as the literal. */
+export type Tupled<A> = A | (A & [unknown, unknown]);
 
 /** What a function over a whole partition may give. */
 export type PartitionResult<U> = Iterable<U> | AsyncIterable<U> | PromiseLike<Iterable<U> | AsyncIterable<U>>;
