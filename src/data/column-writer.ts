@@ -1,6 +1,7 @@
 import type { ByteWriter } from './bytes.js';
 import type { ClassTable } from './classes.js';
 import { Column, Kind, MAX_DEPTH, MAX_FIELDS, MAX_TUPLE } from './column-format.js';
+import { hasOnlyElements } from './values-shape.js';
 import { isPlainInstance, packValue } from './values.js';
 
 const MAX_FLATTENED = 1 << 24;
@@ -65,6 +66,8 @@ export class ColumnWriter {
   private arrays(arrays: unknown[][], depth: number): boolean {
     const { out } = this;
     const width = arrays[0].length;
+    // A RegExp match, say, has properties too.
+    if (!hasOnlyElements(arrays[0])) return false;
     if (width > 0 && width <= MAX_TUPLE && arrays.every((array) => array.length === width)) {
       out.byte(Column.Tuple);
       out.byte(width);

@@ -19,7 +19,7 @@ async function job(sc, output) {
   const total = sc.doubleAccumulator();
   const measurements = sc
     .range(0, 120_000, 1, 4)
-    .map((i) => (rows.add(1), [`sensor number ${(i * 7919) % 50_000}`, Math.sin(i)]))
+    .map((i) => (rows.add(1), [`sensor ${(i * 7919) % 50_000}`.padEnd(120), Math.sin(i)]))
     .persist(StorageLevel.MEMORY_AND_DISK_2);
   const sums = measurements.repartition(5).reduceByKey((a, b) => a + b, 2);
   const joined = sums
@@ -42,7 +42,7 @@ test(
     let redis = await startRedisProcess();
     onTestFinished(() => redis.stop());
     const output = join(scratch(), 'out');
-    const { sc, dir, connections, tasks, removed } = cluster('local-cluster[3,1,64]', {
+    const { sc, dir, connections, tasks, removed } = cluster('local-cluster[3,2,64]', {
       'spark.shuffle.tracker.url': redis.url,
       'spark.network.timeout': '5s',
       'spark.executor.heartbeatInterval': '500ms',
