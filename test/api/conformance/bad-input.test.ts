@@ -161,15 +161,9 @@ onEveryMaster((test) => {
   test('flatMap and mapPartitions refuse a result that is not iterable', async (sc) => {
     for (const result of [undefined, 5]) {
       for (const method of ['flatMap', 'mapPartitions']) {
-        const error = await rejects(
-          sc
-            .range(0, 1)
-            [method](() => result)
-            .count(),
-          ValueError,
-          /iterable/,
-          String(result),
-        );
+        const one = sc.range(0, 1);
+        const mapped = one[method](() => result);
+        const error = await rejects(mapped.count(), ValueError, /iterable/, String(result));
         expect(error.stack).toMatch(/bad-input\.test\.ts:\d+/);
       }
     }
