@@ -1,86 +1,13 @@
-import { hashKey, hashString, keysEqual } from './keys.js';
+import { DENSE, HASHED, INT, LOOKUP_BATCH, mix, wanted, wantKeys } from './key-words.js';
+import { keysEqual } from './keys.js';
 import { detach, sizeOfItems } from './size.js';
 import { giveBack, takeZeroed } from './word-pool.js';
 
-// An entry is four words: `(slot + 1) << 3 | form`, and three that hold the key itself where it fits, so that such a
-// key is found without touching the heap.
-const INT = 0;
-const FLOAT = 1;
-const SHORT_TEXT = 2;
-const INT_PAIR = 3;
-const INT_TRIPLE = 4;
-/** These two hold only a hash, and the key itself must be compared. */
-const TEXT = 5;
-const OTHER = 6;
-/** Not in the entries at all. */
-const DENSE = 7;
-
 const INITIAL_BITS = 6;
 const DENSE_SPREAD = 16;
+const NO_WORDS = new Int32Array(0);
 /** A table with no more keys stays in the processor's cache. */
 export const CACHED_KEYS = 4096;
-const NO_WORDS = new Int32Array(0);
-
-/** The most keys that are looked up together. */
-export const LOOKUP_BATCH = 256;
-
-const float = new Float64Array(1);
-const floatWords = new Int32Array(float.buffer);
-/** The entry that each key of the batch would have, with its hash in place of its slot. */
-const wanted = new Int32Array(4 * LOOKUP_BATCH);
-
-function isInt(value: unknown): value is number {
-  return typeof value === 'number' && (value | 0) === value;
-}
-
-function mix(a: number, b: number, c: number): number {
-  let hash = Math.imul(a, 0x9e3779b1);
-  hash = Math.imul((hash ^ (hash >>> 15)) + b, 0x85ebca6b);
-  return Math.imul((hash ^ (hash >>> 15)) + c, 0xc2b2ae35);
-}
-
-function want(at: number, form: number, a: number, b: number, c: number): void {
-  wanted[at] = (mix(a, b, c) & ~7) | form;
-  wanted[at + 1] = a;
-  wanted[at + 2] = b;
-  wanted[at + 3] = c;
-}
-
-function wantText(at: number, key: string): void {
-  const { length } = key;
-  if (length <= 11) {
-    // The words are one register that each character is shifted into. The length goes first, so none is ambiguous.
-    let a = length;
-    let b = 0;
-    let c = 0;
-    let seen = 0;
-    for (let i = 0; i < length; i++) {
-      const code = key.charCodeAt(i);
-      seen |= code;
-      c = (c << 8) | (b >>> 24);
-      b = (b << 8) | (a >>> 24);
-      a = (a << 8) | code;
-    }
-    if (seen < 256) return want(at, SHORT_TEXT, a, b, c);
-  }
-  want(at, TEXT, hashString(key), length, 0);
-}
-
-function wantOther(at: number, key: unknown): void {
-  if (Array.isArray(key)) {
-    const a: unknown = key.at(0);
-    const b: unknown = key.at(1);
-    if (isInt(a) && isInt(b)) {
-      if (key.length === 2) return want(at, INT_PAIR, a, b, 0);
-      const c: unknown = key.at(2);
-      if (key.length === 3 && isInt(c)) return want(at, INT_TRIPLE, a, b, c);
-    }
-  } else if (typeof key === 'number' && key === key) {
-    float[0] = key;
-    return want(at, FLOAT, floatWords[0], floatWords[1], 0);
-  }
-  want(at, OTHER, hashKey(key), 0, 0);
-}
 
 /**
  * Numbers keys 0, 1, 2, … in order of first appearance, comparing them by structure.
@@ -93,12 +20,14 @@ export class KeyTable {
   readonly keys: unknown[] = Array.of();
   /** Keeps the compiler from dropping the loops that only touch memory. */
   touched = 0;
+  /** Four words for each key: `(slot + 1) << 3 | form`, and its three of `key-words.ts`. */
   private entries: Int32Array = new Int32Array(4 << INITIAL_BITS);
   private shift = 32 - INITIAL_BITS;
   private entryCount = 0;
   /** `slot + 1` by key, for small integers that lie close together, as ids do. */
   private dense: Int32Array = NO_WORDS;
   private hasHashedKeys = false;
+  private readonly fieldNames: string[] = [];
 
   get size(): number {
     return this.keys.length;
@@ -119,17 +48,7 @@ export class KeyTable {
   private lookUpBatch(keys: unknown[], from: number, count: number, slots: Int32Array, add: boolean): void {
     // Growing moves entries, so it is not done in mid-batch.
     while (add && (this.entryCount + count) * 6 > this.entries.length) this.grow();
-    const denseLength = this.dense.length;
-    for (let i = 0, at = 0; i < count; i++, at += 4) {
-      const key = keys[from + i];
-      if (typeof key === 'string') wantText(at, key);
-      else if (!isInt(key)) wantOther(at, key);
-      else if (key < 0 || key >= denseLength) want(at, INT, key, 0, 0);
-      else {
-        wanted[at] = DENSE;
-        wanted[at + 1] = key;
-      }
-    }
+    wantKeys(keys, from, count, this.dense.length, this.fieldNames);
     if (this.size > CACHED_KEYS) this.touch(count);
     this.resolve(keys, from, count, slots, add);
   }
@@ -149,7 +68,7 @@ export class KeyTable {
     }
     for (let at = 0; this.hasHashedKeys && at < 4 * count; at += 4) {
       const head = entries[(wanted[at] >>> shift) << 2];
-      if ((head & 7) >= TEXT && typeof keys[(head >>> 3) - 1] === 'string') touched++;
+      if ((head & 7) >= HASHED && typeof keys[(head >>> 3) - 1] === 'string') touched++;
     }
     this.touched = touched & 1;
   }
@@ -170,7 +89,7 @@ export class KeyTable {
       let at = (wanted[4 * i] >>> shift) << 2;
       for (let head; (head = entries[at]) !== 0; at = (at + 4) & mask) {
         if (entries[at + 1] !== a || entries[at + 2] !== b || entries[at + 3] !== c || (head & 7) !== form) continue;
-        if (form < TEXT || keysEqual(this.keys[(head >>> 3) - 1], keys[from + i])) break;
+        if (form < HASHED || keysEqual(this.keys[(head >>> 3) - 1], keys[from + i])) break;
       }
       if (entries[at] === 0 && add) this.insert(at, form, a, b, c, keys[from + i]);
       slots[from + i] = (entries[at] >>> 3) - 1;
@@ -179,8 +98,8 @@ export class KeyTable {
 
   private insert(at: number, form: number, a: number, b: number, c: number, key: unknown): void {
     const { entries } = this;
-    if (form >= TEXT) this.hasHashedKeys = true;
-    entries[at] = (this.keys.push(form < TEXT ? key : detach(key)) << 3) | form;
+    if (form >= HASHED) this.hasHashedKeys = true;
+    entries[at] = (this.keys.push(form < HASHED ? key : detach(key)) << 3) | form;
     entries[at + 1] = a;
     entries[at + 2] = b;
     entries[at + 3] = c;

@@ -115,7 +115,7 @@ function entriesEqual(a: unknown[], b: unknown[]): boolean {
   );
 }
 
-function isBare(key: object): boolean {
+export function isBare(key: object): boolean {
   const prototype: unknown = Object.getPrototypeOf(key);
   return prototype === Object.prototype || prototype === null;
 }

@@ -209,6 +209,21 @@ test("a peer without the application's secret gets no block and runs no code", a
   expect(await byResidue(sc).groupByKey().count()).toBe(10);
 });
 
+test('a broadcast crosses the wire once for each executor, and again for a replacement', async () => {
+  const { sc, connections, removed } = cluster('local-cluster[1,2,128]');
+  const table = sc.broadcast(new Float64Array(500_000).fill(1));
+  const sum = () =>
+    sc
+      .range(0, 20, 1, 20)
+      .map((i) => table.value[i])
+      .sum();
+  const copiesSent = () => [...connections].map((socket) => Math.round(socket.bytesWritten / 4e6));
+  expect([await sum(), await sum(), copiesSent()]).toEqual([20, 20, [1]]);
+  process.kill(executorsOf()[0], 'SIGKILL');
+  await expect.poll(() => removed.length, patiently).toBe(1);
+  expect([await sum(), copiesSent()]).toEqual([20, [1]]);
+});
+
 test('a lost localCheckpoint is an error that points to checkpoint', async () => {
   const { sc, removed } = cluster('local-cluster[1,1,128]');
   const kept = sc.range(0, 10).localCheckpoint();

@@ -13,6 +13,8 @@ const kinds = {
   triples: (n) => [n % 97, Math.floor(n / 97), 0],
   'mixed tuples': (n) => [`${n % 97}`, n],
   objects: (n) => ({ id: n }),
+  'objects of two fields': (n) => ({ id: n % 97, page: Math.floor(n / 97) }),
+  'objects with text': (n) => ({ id: `${n}` }),
   bigints: (n) => BigInt(n),
 };
 

@@ -1,5 +1,5 @@
 import { Pairs, type Stream } from '../../data/batch.js';
-import { LOOKUP_BATCH } from '../../data/key-table.js';
+import { LOOKUP_BATCH } from '../../data/key-words.js';
 import type { OpOf } from '../../plan/op.js';
 import type { BucketWriter } from '../../shuffle/bucket-writer.js';
 import { Pipeline } from '../pipeline.js';

@@ -1,5 +1,6 @@
 import type { Work } from '../../data/batch.js';
-import { KeyTable, LOOKUP_BATCH } from '../../data/key-table.js';
+import { KeyTable } from '../../data/key-table.js';
+import { LOOKUP_BATCH } from '../../data/key-words.js';
 import { recordsUntilCheck } from '../../data/size.js';
 import type { Pipeline } from '../pipeline.js';
 import type { Template } from '../steps.js';
