@@ -64,9 +64,13 @@ function* inOrder(keys: unknown[], values: unknown[], order: Uint32Array): Gener
   }
 }
 
+const touched = new Int32Array(1);
+
 function pick(items: unknown[], indexes: Uint32Array): unknown[] {
   const picked = items.slice(0, indexes.length);
   for (let i = 0; i < indexes.length; i++) picked[i] = items[indexes[i]];
+  // Sorted records lie all over the heap. Here their cache misses overlap, as in `KeyTable`.
+  for (const item of picked) if (typeof item === 'string') touched[0] ^= item.charCodeAt(item.length >> 1);
   return picked;
 }
 
