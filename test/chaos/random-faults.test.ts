@@ -18,10 +18,15 @@ async function job(sc, output) {
   const rows = sc.longAccumulator();
   const total = sc.doubleAccumulator();
   const measurements = sc
-    .range(0, 120_000, 1, 4)
-    .map((i) => (rows.add(1), [`sensor ${(i * 7919) % 50_000}`.padEnd(120), Math.sin(i)]))
+    .range(0, 6000, 1, 4)
+    .map((i) => (rows.add(1), [`sensor ${(i * 7919) % 2000}`, Math.sin(i)]))
     .persist(StorageLevel.MEMORY_AND_DISK_2);
-  const sums = measurements.repartition(5).reduceByKey((a, b) => a + b, 2);
+  // The padding makes a few records enough to spill.
+  const sums = measurements
+    .repartition(3)
+    .mapValues((value) => [value, 'x'.repeat(6000)])
+    .reduceByKey((a, b) => [a[0] + b[0], a[1]], 2)
+    .mapValues(([sum]) => sum);
   const joined = sums
     .join(
       measurements.mapValues(() => 1).reduceByKey((a, b) => a + b, 3),
@@ -44,7 +49,7 @@ test(
     const output = join(scratch(), 'out');
     const { sc, dir, connections, tasks, removed } = cluster('local-cluster[3,2,64]', {
       'spark.shuffle.tracker.url': redis.url,
-      'spark.network.timeout': '5s',
+      'spark.network.timeout': '4s',
       'spark.executor.heartbeatInterval': '500ms',
       'spark.locality.wait': '200ms',
       'spark.speculation': 'true',
@@ -55,7 +60,7 @@ test(
       'spark.executor.maxNumFailures': '20',
     });
     const clean = await job(sc, output);
-    expect(tasks.some(({ metrics }) => metrics?.spilledBytes > 0)).toBe(true);
+    await expect.poll(() => tasks.some(({ metrics }) => metrics?.spilledBytes > 0), { timeout: 10_000 }).toBe(true);
     const started = performance.now();
     expect(await job(sc, output)).toBe(clean);
     const cleanMs = performance.now() - started;
