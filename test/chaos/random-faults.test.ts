@@ -37,7 +37,7 @@ async function job(sc, output) {
   const files = Object.fromEntries(readdirSync(output).map((name) => [name, readFileSync(join(output, name), 'utf8')]));
   const sum = await sums.values().sum();
   await measurements.unpersist();
-  return JSON.stringify({ rows: rows.value, total: total.value, sum, files });
+  return { rows: rows.value, total: total.value, sum, files };
 }
 
 test(
@@ -62,7 +62,7 @@ test(
     const clean = await job(sc, output);
     await expect.poll(() => tasks.some(({ metrics }) => metrics?.spilledBytes > 0), { timeout: 10_000 }).toBe(true);
     const started = performance.now();
-    expect(await job(sc, output)).toBe(clean);
+    expect(await job(sc, output)).toEqual(clean);
     const cleanMs = performance.now() - started;
 
     const faults = {
@@ -111,8 +111,7 @@ test(
           if (name.endsWith('Redis')) throw error;
         }
       }
-      const given = await answer;
-      expect(given === clean, `CHAOS_SEED=${seed} (${plan}) gave ${given.slice(0, 600)}`).toBe(true);
+      expect(await answer, `CHAOS_SEED=${seed} (${plan})`).toEqual(clean);
     }
     const failed = tasks.filter(({ status }) => status === 'FAILED').length;
     console.log(`${seeds.length} runs: ${removed.length} executors lost, ${failed} tasks failed`);
