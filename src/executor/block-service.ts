@@ -6,7 +6,7 @@ import type { Link } from '../rpc/link.js';
 import type { Address } from '../rpc/socket.js';
 import type { BlockStore } from '../storage/block-store.js';
 import type { Peers } from './peers.js';
-import type { DriverApi, HostApi, PeerApi, Updates } from './protocol.js';
+import type { DriverApi, HostApi, PeerApi, BlockNote } from './protocol.js';
 import type { ThreadHandle } from './thread-handle.js';
 
 type BlockMethods<Api> = Pick<Api, Extract<keyof Api, `${string}Block` | 'reserve'>>;
@@ -14,7 +14,7 @@ type BlockMethods<Api> = Pick<Api, Extract<keyof Api, `${string}Block` | 'reserv
 /** Opens the block store to task threads and to other executors, and copies blocks between executors. */
 export class BlockService {
   constructor(
-    private readonly store: BlockStore<Updates[]>,
+    private readonly store: BlockStore<BlockNote>,
     private readonly peers: Peers,
     private readonly driver: Link<DriverApi>,
   ) {}
@@ -26,9 +26,9 @@ export class BlockService {
       readBlock: (block, index, peer) =>
         peer ? this.peers.call(peer, 'readBlock', block, index) : store.read(block, index),
       reserve: (block, bytes) => store.reserve(block, bytes),
-      appendBlock: (block, chunk) => store.append(block, chunk),
-      commitBlock: async (block, updates, level, inHeap) => {
-        store.commit(block, updates, inHeap ? thread : undefined);
+      appendBlock: (block, chunk) => store.append(block, chunk, thread),
+      commitBlock: async (block, note, level, inHeap) => {
+        store.commit(block, note, thread, inHeap ? thread : undefined);
         if (level.replication > 1) await this.replicate(block, level, thread);
       },
       abandonBlock: (block) => store.abandon(block),
@@ -46,9 +46,9 @@ export class BlockService {
       },
       readBlock: (block, index) => store.read(block, index),
       claimBlock: (block, level) => store.claim(block, level, peer),
-      appendBlock: (block, chunk) => store.append(block, chunk),
-      commitBlock: (block, updates) => {
-        store.commit(block, updates);
+      appendBlock: (block, chunk) => store.append(block, chunk, peer),
+      commitBlock: (block, note) => {
+        store.commit(block, note, peer);
         store.release(peer, block);
       },
     };

@@ -25,7 +25,7 @@ import type {
   HostApi,
   Outcome,
   PeerApi,
-  Updates,
+  BlockNote,
 } from './protocol.js';
 import { ThreadHandle } from './thread-handle.js';
 
@@ -42,7 +42,7 @@ export interface Surroundings {
 /** An executor's main thread. It runs none of the program's code, so a stuck task cannot silence it. */
 export class Executor {
   servedBytes = 0;
-  readonly store: BlockStore<Updates[]>;
+  readonly store: BlockStore<BlockNote>;
   readonly locator: MapLocator;
   private readonly config: Config;
   private readonly driver: Link<DriverApi>;

@@ -28,6 +28,12 @@ export interface Updates {
   shares: [accumulatorId: number, share: Uint8Array][];
 }
 
+/** What is stored with a block. Readers check the count, since a frame's checksum cannot show one missing or repeated. */
+export interface BlockNote {
+  records: number;
+  updates: Updates[];
+}
+
 export type Failure =
   /** `thrown` is the value itself, if it can travel. Trying again would not mend a `fatal` error. */
   | { kind: 'error'; error: WireError; thrown?: Uint8Array; fatal: boolean }
@@ -96,11 +102,11 @@ export type Forgettable = 'stage' | 'shuffle' | 'rdd' | 'broadcast';
 /** What an executor offers the others. */
 export interface PeerApi {
   fetch(request: FetchRequest): FetchReply;
-  openBlock(block: Block): Promise<BlockListing<Updates[]> | undefined>;
+  openBlock(block: Block): Promise<BlockListing<BlockNote> | undefined>;
   readBlock(block: Block, index: number): Uint8Array;
   claimBlock(block: Block, level: StorageSpec): boolean;
   appendBlock(block: Block, chunk: Uint8Array): void;
-  commitBlock(block: Block, updates: Updates[]): void;
+  commitBlock(block: Block, note: BlockNote): void;
 }
 
 /** What an executor's main thread does for its task threads. */
@@ -113,7 +119,7 @@ export interface HostApi extends Pick<DriverApi, 'deliver'>, Pick<PeerApi, 'appe
   findBlock(block: Block, level: StorageSpec, replicas: Address[]): Promise<FoundBlock | { mayWrite: boolean }>;
   readBlock(block: Block, index: number, peer: Address | undefined): Uint8Array | Promise<Uint8Array>;
   reserve(block: Block, bytes: number): boolean;
-  commitBlock(block: Block, updates: Updates[], level: StorageSpec, inHeap: boolean): Promise<void>;
+  commitBlock(block: Block, note: BlockNote, level: StorageSpec, inHeap: boolean): Promise<void>;
   abandonBlock(block: Block): void;
   touchBlock(id: string): void;
   broadcast(id: number): Promise<SharedArrayBuffer>;
@@ -121,7 +127,7 @@ export interface HostApi extends Pick<DriverApi, 'deliver'>, Pick<PeerApi, 'appe
   file(name: string): Promise<string>;
 }
 
-export type FoundBlock = BlockListing<Updates[]> & { peer?: Address };
+export type FoundBlock = BlockListing<BlockNote> & { peer?: Address };
 
 export interface ThreadApi {
   run(task: TaskSpec, code: StageCode | undefined): void;

@@ -110,9 +110,8 @@ export class BlockStore<Note> {
     return true;
   }
 
-  append(block: Block, chunk: Uint8Array): void {
-    const entry = this.entries.get(blockId(block));
-    if (!entry) throw new Error(`Block ${blockId(block)} is gone.`);
+  append(block: Block, chunk: Uint8Array, writer: object): void {
+    const entry = this.entryOf(block, writer);
     const { useMemory, useOffHeap, useDisk } = entry.level;
     // Memory that was reserved before the first chunk was for objects that turned out not to fit.
     const mayStay = (useMemory || useOffHeap) && !entry.holder && (entry.spool || entry.memoryBytes === 0);
@@ -126,8 +125,8 @@ export class BlockStore<Note> {
   }
 
   /** Ends the writing of a block: as objects if there is a `holder`, else as the chunks that were appended. */
-  commit(block: Block, note: Note, holder?: BlockHolder): void {
-    const entry = this.entries.get(blockId(block))!;
+  commit(block: Block, note: Note, writer: object, holder?: BlockHolder): void {
+    const entry = this.entryOf(block, writer);
     entry.writing!.finish();
     Object.assign(entry, { writing: undefined, note, holder });
     if (!holder) entry.spool ??= new Spool(this.newPath);
@@ -164,6 +163,13 @@ export class BlockStore<Note> {
   /** A thread ended, and its heap with it. */
   forget(holder: BlockHolder): void {
     for (const entry of this.entries.values()) if (entry.holder === holder) this.remove(entry, false);
+  }
+
+  /** A writer that has lost its claim must not add to the block of whoever claimed it next. */
+  private entryOf(block: Block, writer: object): Entry<Note> {
+    const entry = this.entries.get(blockId(block));
+    if (entry && (entry.writing?.writer ?? entry.holder) === writer) return entry;
+    throw new Error(`Block ${blockId(block)} is no longer this writer's.`);
   }
 
   private use(entry: Entry<Note>, user: object): void {

@@ -80,7 +80,8 @@ test.each([
   ['~/jobs?status=failed', /^jobId$/],
   ['~/stages', /^(stageId|attemptId|status|description|num(Tasks|Active|Complete|Failed|Killed).*)$/],
   ['~/stages?status=complete&status=skipped', /^stageId$/],
-  ['~/stages/1/0/taskList?offset=1&length=2', /^(index|partitionId|attempt|status|executorId|speculative)$/],
+  // A stage with no cached input, whose tasks start in the order of their partitions.
+  ['~/stages/0/0/taskList?offset=1&length=2', /^(index|partitionId|attempt|status|executorId|speculative)$/],
   ['~/executors', /^(id|isActive|totalCores|(max|active|failed|completed|total)Tasks|rddBlocks)$/],
   ['~/storage/rdd', /^(name|numPartitions|numCachedPartitions)$/],
   ['/applications?status=completed', /^id$/],

@@ -1,5 +1,5 @@
 import { programClasses } from '../../closure/program-classes.js';
-import { ClusterError } from '../../config/errors.js';
+import { ClusterError, FormatError } from '../../config/errors.js';
 import { messageOf } from '../../config/message-of.js';
 import { type Batch, forEachBatch, Pairs, type Stream, type Work } from '../../data/batch.js';
 import { decodeChunks, encodeFrames } from '../../data/batch-codec.js';
@@ -39,7 +39,7 @@ export function* readThroughCache(
   }
   const found = task.call('findBlock', block, level, task.spec.replicas[id] ?? []);
   if ('chunks' in found) {
-    scope.include(() => found.note);
+    scope.include(() => found.note.updates);
     return yield* readStored(task, block, found);
   }
 
@@ -67,7 +67,8 @@ function* store(scope: Scope, block: Block, level: StorageSpec, computed: Genera
     if (yield* unroll(task, block, computed, held)) {
       held.updates = scope.updates();
       task.thread.blocks.set(blockId(block), held);
-      task.call('commitBlock', block, held.updates, level, true);
+      const records = held.batches.reduce((count, batch) => count + batch.length, 0);
+      task.call('commitBlock', block, { records, updates: held.updates }, level, true);
       return yield* held.batches;
     }
     if (!level.useDisk) {
@@ -75,9 +76,10 @@ function* store(scope: Scope, block: Block, level: StorageSpec, computed: Genera
       return yield* resume(held.batches, computed);
     }
   }
-  const chunks = yield* serialize(task, block, resume(held.batches, computed));
-  task.call('commitBlock', block, scope.updates(), level, false);
-  yield* readStored(task, block, { chunks, note: [] });
+  const { chunks, records } = yield* serialize(task, block, resume(held.batches, computed));
+  const note = { records, updates: scope.updates() };
+  task.call('commitBlock', block, note, level, false);
+  yield* readStored(task, block, { chunks, note });
 }
 
 /** Takes batches into the heap for as long as the store grants memory, and says whether that was all of them. */
@@ -116,26 +118,29 @@ function* resume(taken: Batch[], rest: Stream): Stream {
   yield* rest;
 }
 
-function* serialize(task: Task, block: Block, stream: Stream): Work<number> {
+function* serialize(task: Task, block: Block, stream: Stream): Work<{ chunks: number; records: number }> {
   let frames: Buffer[] = [];
   let bytes = 0;
   let chunks = 0;
+  let records = 0;
   const flush = (): void => {
     task.call('appendBlock', block, Buffer.concat(frames));
     [frames, bytes] = [[], 0];
     chunks++;
   };
   yield* forEachBatch(stream, (batch) => {
+    records += batch.length;
     for (const frame of encodeFrames(batch, programClasses)) {
       frames.push(frame);
       if ((bytes += frame.length) >= CHUNK_BYTES) flush();
     }
   });
   if (bytes > 0) flush();
-  return chunks;
+  return { chunks, records };
 }
 
-function* readStored(task: Task, block: Block, { chunks, peer }: FoundBlock): Stream {
+function* readStored(task: Task, block: Block, { chunks, note, peer }: FoundBlock): Stream {
+  let records = 0;
   try {
     let next = chunks > 0 ? task.start('readBlock', block, 0, peer) : undefined;
     for (let index = 1; next; index++) {
@@ -144,9 +149,10 @@ function* readStored(task: Task, block: Block, { chunks, peer }: FoundBlock): St
       task.metrics.inputBytes += chunk.length;
       for (const batch of decodeChunks([chunk], programClasses)) {
         task.metrics.inputRecords += batch.length;
-        yield batch;
+        if ((records += batch.length) <= note.records) yield batch;
       }
     }
+    if (records !== note.records) throw new FormatError(`It has ${records} records, not ${note.records}.`);
   } catch (cause) {
     if (!peer && !task.failure) task.thread.host.send('abandonBlock', block);
     const error = new ClusterError(
