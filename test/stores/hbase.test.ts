@@ -83,9 +83,15 @@ test('writes and reads follow regions that split and move under them', async () 
 
 test('a region that is too busy loses nothing', async () => {
   await java('create-cramped cramped');
-  await save(context().range(0, 20_000, 1, 2).map(padded), { table: 'cramped', concurrency: 4 });
-  expect(Number(await java('refusals cramped'))).toBeGreaterThan(0);
-  expect(await java('count cramped')).toBe('20000');
+  const sc = context();
+  let rows = 0;
+  // The region refuses only while a write overtakes its flush, so new rows are written until that has happened.
+  while ((await java('refusals cramped')) === '0') {
+    expect(rows).toBeLessThan(900_000);
+    await save(sc.range(rows, (rows += 50_000), 1, 2).map(padded), { table: 'cramped', concurrency: 4 });
+  }
+  expect(rows).toBeGreaterThan(0);
+  expect(await java('count cramped')).toBe(`${rows}`);
 });
 
 test('the server applies the row range and the choice of columns', async () => {
