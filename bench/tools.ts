@@ -62,7 +62,8 @@ try {
       command: [join(sparkHome(), 'bin/pyspark'), '--master', 'local[2]'],
       input: 'print(sc.range(0, 1000).sum())',
       answer: '499500',
-      env: sparkEnv(),
+      // Without -i, Python runs piped input without the start-up file that makes `sc`.
+      env: { ...sparkEnv(), PYSPARK_DRIVER_PYTHON_OPTS: '-i' },
     },
     {
       name: 'firesteel shell, first result',
