@@ -17,6 +17,7 @@ async function openShell(folder, flags = '') {
   onTestFinished(() => tmux('kill-server'));
   const terminal = {
     type: (text) => tmux('send-keys', '-l', text),
+    hangUp: () => tmux('respawn-pane', '-k', 'cat'),
     press: (...keys) => tmux('send-keys', ...keys),
     shows: (pattern) => expect.poll(() => tmux('capture-pane', '-p').trimEnd(), patience).toMatch(pattern),
     async enter(text, pattern) {
@@ -82,4 +83,16 @@ test.each(['local[2]', 'local-cluster[1,1,512]'])('Ctrl-C cancels the job and no
     /\[ '(driver|0|1)' \]\n>$/,
   );
   await terminal.enter('.exit', /exit 0$/);
+});
+
+test('the shell ends when its terminal does', async () => {
+  const folder = project();
+  const terminal = await openShell(folder);
+  await terminal.enter("import { writeFileSync as write } from 'node:fs'; write('pid', `${process.pid}`)", /\)\n>$/);
+  await expect.poll(() => existsSync(join(folder, 'pid')), patience).toBe(true);
+  const status = `/proc/${readFileSync(join(folder, 'pid'), 'utf8')}/status`;
+  const isRunning = () => existsSync(status) && !readFileSync(status, 'utf8').includes('zombie');
+  expect(isRunning()).toBe(true);
+  terminal.hangUp();
+  await expect.poll(isRunning, patience).toBe(false);
 });

@@ -55,7 +55,8 @@ export class Evaluator implements Session {
     // The user may stop the context and start another.
     subscribe('firesteel.context', (context) => this.watch(context as firesteel.SparkContext));
     process.on('uncaughtException', (error) => {
-      if ((error as NodeJS.ErrnoException)?.code === 'EPIPE') process.exit(1);
+      // The pipe or the terminal is gone, and reporting that there would raise it again, for ever.
+      if (['EPIPE', 'EIO'].includes((error as NodeJS.ErrnoException)?.code ?? '')) process.exit(1);
       if (!(error instanceof CancelledError)) console.error(`Uncaught ${describeFailure(error)}`);
     });
   }
