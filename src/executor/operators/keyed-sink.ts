@@ -6,6 +6,9 @@ import type { Pipeline } from '../pipeline.js';
 import type { Template } from '../steps.js';
 import type { Task } from '../task.js';
 
+/** A table of this size stays in the processor's cache, and its records die young. */
+const SMALL_TABLE_BYTES = 2 << 20;
+
 const gather: Template = ({ state, local, split }) =>
   split(
     (key, value) => `const ${local} = ${state}.waiting++;
@@ -23,6 +26,7 @@ export abstract class KeyedSink {
   private readonly waitingSlots = new Int32Array(LOOKUP_BATCH);
   private records = 0;
   private nextCheck = 1;
+  private isFutile = false;
 
   constructor(
     private readonly task: Task,
@@ -47,8 +51,13 @@ export abstract class KeyedSink {
       const { bytes } = this;
       task.noteMemory(bytes);
       task.poll();
-      this.nextCheck = this.records + recordsUntilCheck(this.records, bytes, task.memory);
-      if (bytes > task.memory) this.onFull(bytes);
+      const limit = this.isFutile ? Math.min(task.memory, SMALL_TABLE_BYTES) : task.memory;
+      this.nextCheck = this.records + recordsUntilCheck(this.records, bytes, limit);
+      if (bytes > limit) {
+        // If keys hardly repeated in a full table, a large one saves nothing over a small one.
+        this.isFutile = this.table.size > Math.max(1000, 0.9 * this.records);
+        this.onFull(bytes);
+      }
     }
     this.batchLength = Math.min(LOOKUP_BATCH, this.nextCheck - this.records);
   }
