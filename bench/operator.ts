@@ -26,6 +26,7 @@ import {
   startCluster,
   systemNamespace,
 } from '../test/e2e/support/firesteel.js';
+import { ensureImage } from '../test/e2e/support/image.js';
 import { operatorAsProcess } from '../test/e2e/support/operator-process.js';
 import { targetTable } from './support/table.js';
 
@@ -162,6 +163,7 @@ async function measure() {
 if (values.inside) await measure();
 else {
   const stop = isClusterNamed() ? undefined : await startCluster();
+  ensureImage(); // Building it needs the network, which the cluster's namespace lacks.
   const args = [...process.execArgv, ...process.argv.slice(1), '--inside'];
   const child = spawnInCluster(process.execPath, args, { stdio: 'inherit', env: { KEEP_CLUSTER: stop ? '' : 'true' } });
   [process.exitCode] = await once(child, 'exit');
