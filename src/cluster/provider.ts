@@ -1,7 +1,5 @@
 import type { Config } from '../config/config.js';
 
-export { executorVariables } from '../config/executor-variables.js';
-
 export interface ProviderContext {
   config: Config;
   appId: string;
