@@ -10,7 +10,7 @@ import { javaHome, sparkEnv, sparkHome } from '../test/support/spark.js';
 import { timed } from './support/measure.js';
 import { table, type Target, targetTable } from './support/table.js';
 
-const RUNS = 4;
+const WARM_RUNS = 3;
 const scale = Number(parseArgs({ options: { scale: { type: 'string', default: '1' } } }).values.scale);
 const rowCount = Math.ceil(1_500_000 * scale);
 const fileCount = Math.ceil(10_000 * scale);
@@ -30,9 +30,11 @@ async function writeInputs(sc: SparkContext) {
   await rows.saveAsJsonFile(at('json'));
   await rows.saveAsParquetFile(at('parquet'));
   await rows.map((row) => [row.id, row.note]).saveAsSequenceFile(at('sequence'), { key: 'Long' });
-  mkdirSync(at('small'));
-  for (let file = 0; file < fileCount; file++)
-    writeFileSync(at(`small/${file}.txt`), `a line of file ${file}\n`.repeat(20));
+  for (const [name, count] of Object.entries({ small: fileCount, few: fileCount / 25 })) {
+    mkdirSync(at(name));
+    for (let file = 0; file < count; file++)
+      writeFileSync(at(`${name}/${file}.txt`), `a line of file ${file}\n`.repeat(20));
+  }
 }
 
 function timeSpark(): Map<string, { records: number; seconds: number }> {
@@ -49,7 +51,7 @@ function timeSpark(): Map<string, { records: number; seconds: number }> {
     'spark.log.level=ERROR',
     at('readers.jar'),
     folder,
-    `${RUNS}`,
+    `${WARM_RUNS}`,
   ];
   const output = execFileSync(join(sparkHome(), 'bin/spark-submit'), args, {
     cwd: folder,
@@ -98,7 +100,7 @@ try {
     const theirs = spark.get(name)!;
     const expected = name === 'small' ? fileCount * 20 : rowCount;
     let best = Infinity;
-    for (let run = 0; run < RUNS; run++) {
+    for (let run = 0; run <= WARM_RUNS; run++) {
       const { seconds, result } = await timed(() => source().count());
       if (result !== expected || theirs.records !== expected) {
         throw new Error(`${measure}: ${expected} records were read as ${result}, and by Spark as ${theirs.records}.`);

@@ -6,15 +6,20 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 
-/** Times Spark's readers on the inputs of bench/files.ts. Arguments: their folder, and the number of runs. */
+/** Times Spark's readers on the inputs of bench/files.ts. Arguments: their folder, and the number of warm runs. */
 public class Readers {
   static void time(String name, int runs, LongSupplier count) {
+    count.getAsLong();
+    timeWarm(name, runs, count);
+  }
+
+  static void timeWarm(String name, int runs, LongSupplier count) {
     double best = Double.MAX_VALUE;
     long records = 0;
     for (int run = 0; run < runs; run++) {
       long started = System.nanoTime();
       records = count.getAsLong();
-      if (run > 0) best = Math.min(best, (System.nanoTime() - started) / 1e9);
+      best = Math.min(best, (System.nanoTime() - started) / 1e9);
     }
     System.out.println("result " + name + " " + records + " " + best);
   }
@@ -38,7 +43,9 @@ public class Readers {
     time("sequence", runs, () -> sc.sequenceFile(folder + "sequence", LongWritable.class, Text.class)
         .map(pair -> new scala.Tuple2<>(pair._1().get(), pair._2().toString())).count());
     time("parquet", runs, () -> rows(spark.read().parquet(folder + "parquet")));
-    time("small", 2, () -> sc.textFile(folder + "small").count());
+    // A run over all the small files takes minutes, so a few of them warm it up.
+    sc.textFile(folder + "few").count();
+    timeWarm("small", 1, () -> sc.textFile(folder + "small").count());
     spark.stop();
   }
 }
