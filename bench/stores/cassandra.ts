@@ -12,7 +12,7 @@ export const cassandra = {
   },
 
   async plain({ port }) {
-    const { Client } = await import('cassandra-driver');
+    const { Client, types } = await import('cassandra-driver');
     const client = new Client({ ...cluster(port), credentials, socketOptions: { readTimeout: 300_000 } });
     await client.execute(
       "CREATE KEYSPACE bench WITH replication = {'class': 'SimpleStrategy', 'replication_factor': 1}",
@@ -22,8 +22,14 @@ export const cassandra = {
       async write(table, rows) {
         const insert = `INSERT INTO bench.${table} (n, name, score) VALUES (?, ?, ?)`;
         let next = 0;
+        // A pause of the server's JVM times out the inserts that are under way.
+        const send = (values) =>
+          client.execute(insert, values, { prepare: true }).catch((error) => {
+            if (error.code !== types.responseErrorCodes.writeTimeout) throw error;
+            return send(values);
+          });
         const loop = async () => {
-          while (next < rows) await client.execute(insert, Object.values(record(next++)), { prepare: true });
+          while (next < rows) await send(Object.values(record(next++)));
         };
         await Promise.all(Array.from({ length: CONCURRENCY }, loop));
       },
