@@ -18,9 +18,9 @@ import {
   type Transformed,
   transformModule,
 } from './module-transform.js';
-import { importPackage, isLocal, requirePackage } from './modules.js';
+import { importPackage, isFiresteel, isLocal, requirePackage } from './modules.js';
 import { findFile, isFile, localFile, ownFile } from './resolve.js';
-import { Script } from './script.js';
+import { mapUrlIn, Script } from './script.js';
 import { addScript } from './scripts.js';
 import { mapFrames, type Mapper } from './stack.js';
 import { readCached, writeCached } from './transform-cache.js';
@@ -103,7 +103,7 @@ async function importLibrary(specifier: string, from: string): Promise<Namespace
       ? notFound(specifier, from, error)
       : error;
   })) as Namespace;
-  if (/^firesteel(\/|$)/.test(specifier) || isLocal(specifier)) return namespace;
+  if (isFiresteel(specifier) || isLocal(specifier)) return namespace;
   const module = { kind: 'import', name: specifier, from } as const;
   for (const [key, value] of Object.entries(namespace)) noteImport(value, { module, path: [key] });
   return namespace;
@@ -206,7 +206,7 @@ function instantiate(
   { script: source, code, map, shifts }: Transformed,
 ): (this: unknown) => unknown {
   const { file, namespace } = module;
-  const script = new Script(file, 'program', { source, map, edited: { from: code, shifts } });
+  const script = new Script(file, 'program', { source, map: map ?? mapUrlIn(code), edited: { from: code, shifts } });
   addScript(script);
   mapFrames(file, (module.mapper = (line, column) => script.positionAt(script.offsetAt(line, column))));
   const declare = (getters: Record<string, () => unknown>): void => {

@@ -36,9 +36,11 @@ export function isLocal(specifier: string): boolean {
   return /^(\.{0,2}\/|\.{1,2}$|file:|[a-z]:\\)/i.test(specifier);
 }
 
+export const isFiresteel = (specifier: string): boolean => /^firesteel(\/|$)/.test(specifier);
+
 /** Files from whose point of view a package is sought: the importer, then the working folder and $NODE_PATH. */
 function viewpoints(specifier: string, from: string): string[] {
-  if (/^firesteel(\/|$)/.test(specifier)) return [join(packageRoot, 'package.json')];
+  if (isFiresteel(specifier)) return [join(packageRoot, 'package.json')];
   const extra = (process.env.NODE_PATH ?? '').split(delimiter).filter(Boolean);
   return [resolve(from), ...[process.cwd(), ...extra].map((folder) => resolve(folder, 'index.js'))];
 }

@@ -69,8 +69,9 @@ export class Script {
     if (!entry || !('originalSource' in entry) || entry.originalLine === undefined) {
       return { file: this.file, line: line + 1, column: column + 1 };
     }
+    // A map given as JSON is our compiler's, and may have been made for another file with the same text.
     const file =
-      edited || !isAbsolute(this.file)
+      this.details.map!.startsWith('{') || !isAbsolute(this.file)
         ? this.file
         : fileOf(new URL(entry.originalSource, pathToFileURL(this.file)).href);
     return { file, line: entry.originalLine + 1, column: entry.originalColumn + 1 };
@@ -91,6 +92,8 @@ export class Script {
     }
   }
 }
+
+export const mapUrlIn = (source: string): string | undefined => /\n\/\/# sourceMappingURL=(\S+)\s*$/.exec(source)?.[1];
 
 export function fileOf(url: string): string {
   return url.startsWith('file:') ? fileURLToPath(url) : url;

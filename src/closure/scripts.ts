@@ -5,7 +5,7 @@ import { join, sep } from 'node:path';
 import { types } from 'node:util';
 import { packageRoot } from '../config/package.js';
 import { type Internals, runningScripts, visitScripts } from './inspector.js';
-import { fileOf, type Origin, Script, SCRIPT_VARIABLE } from './script.js';
+import { fileOf, mapUrlIn, type Origin, Script, SCRIPT_VARIABLE } from './script.js';
 
 export { Script, SCRIPT_VARIABLE };
 
@@ -72,8 +72,7 @@ function scriptOnDisk(file: string): Script | undefined {
   if (source.startsWith('\uFEFF')) return undefined;
   const required = createRequire(file).cache[file];
   const isModule = !required || types.isModuleNamespaceObject(required.exports);
-  const map = /\n\/\/# sourceMappingURL=(\S+)\s*$/.exec(source)?.[1];
-  addScript(new Script(file, origin, { source, isModule, map }));
+  addScript(new Script(file, origin, { source, isModule, map: mapUrlIn(source) }));
   return byFile.get(file);
 }
 

@@ -1,3 +1,4 @@
+import { buildSync } from 'esbuild';
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
@@ -107,6 +108,48 @@ describe('the loader', () => {
       expect(stdout, pass + stderr).toBe('field\na h default h 3 h1 2 2\n');
       expect(readdirSync(join(folder, '.cache/firesteel/programs'))).toHaveLength(6);
     }
+  });
+
+  test('follows the paths of tsconfig.json and of those that it extends', async () => {
+    const paths = {
+      '@/*': ['./absent/*', '../src/*'],
+      '@/deep/*': ['${configDir}/deep/*'],
+      exact: ['../src/twice.ts'],
+      'cjs-package': ['../types.d.ts'],
+    };
+    const folder = project({
+      'tsconfig.json': '{ "extends": ["@team/config", "./config/paths", "./absent.json"] }',
+      'node_modules/@team/config/tsconfig.json': '{ "compilerOptions": { "experimentalDecorators": true } }',
+      'config/paths.json': JSON.stringify({ compilerOptions: { paths } }),
+      'types.d.ts': '',
+      'src/twice.ts': 'export const twice = (n: number) => 2 * n;',
+      'src/deep/name.ts': 'export default "shorter prefix";',
+      'deep/name.ts': 'export default "longer prefix";',
+      'based/tsconfig.json': '{ "compilerOptions": { "baseUrl": "lib" } }',
+      'based/lib/ten.ts': 'export default 10;',
+      'based/lib/cjs-package.ts': 'throw new Error("It hides a package.");',
+      'based/index.ts': `import 'cjs-package'; export { default } from 'ten';`,
+      'job.ts': `${esm}
+        import { twice } from '@/twice.js';
+        import { twice as same } from 'exact';
+        import name from '@/deep/name';
+        import { isLoadedHere } from 'cjs-package';
+        import ten from './based';
+        class Tagged { @((_: object, key: string) => console.log(key)) field = 1; }
+        const inTask = sc.parallelize([ten]).mapAsync(async (n) => (await import('@/twice')).twice(twice(n)));
+        console.log(twice === same, name, isLoadedHere(), await inTask.first());`,
+    });
+    const { stdout, stderr } = await node(folder, submit('job.ts'));
+    expect(stdout, stderr).toBe('field\ntrue longer prefix true 40\n');
+    expect(stderr).toMatch(/tsconfig\.json extends '\.\/absent\.json', which is not there/);
+  });
+
+  test.for(hosts)("a compiled program's failure shows the line of its source under $host", async ({ run }) => {
+    const folder = project({
+      'src/job.ts': `${esm}\ninterface Gone {}\n\n\nawait sc.range(0, 1).foreach(() => {\n  throw new Error('no');\n});`,
+    });
+    buildSync({ absWorkingDir: folder, entryPoints: ['src/job.ts'], outfile: 'dist/job.mjs', sourcemap: true });
+    expect((await node(folder, run('dist/job.mjs'))).stderr).toContain(`${folder}/src/job.ts:6:9`);
   });
 
   test.for([
