@@ -2,8 +2,12 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { ConfigError } from '../config/errors.js';
 
-/** Loads an optional peer dependency from beside Firesteel or, for a global install, from the working directory. */
-export function clientPackage<T>(name: string, store: string): T {
+/** The optional peer dependency that each entry point needs. */
+export const clientPackages = { 'firesteel/cassandra': 'cassandra-driver', 'firesteel/hbase': 'protobufjs' };
+
+/** Loads one from beside Firesteel or, in a pod and for a global install, from the working directory. */
+export function clientPackage<T>(entry: keyof typeof clientPackages): T {
+  const name = clientPackages[entry];
   for (const base of [import.meta.url, join(process.cwd(), 'program.js')]) {
     const require = createRequire(base);
     try {
@@ -13,5 +17,7 @@ export function clientPackage<T>(name: string, store: string): T {
     }
     return require(name) as T;
   }
-  throw new ConfigError(`firesteel/${store} needs the package ${name}. Install it with: npm install ${name}`);
+  throw new ConfigError(
+    `${entry} needs the package ${name}. Install it with 'npm install ${name}', or name it in --packages or deps.packages.`,
+  );
 }

@@ -1,7 +1,7 @@
 // What submit does before a cluster answers. test/e2e/submit.test.ts has the rest.
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { existsSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { brotliCompressSync, brotliDecompressSync } from 'node:zlib';
@@ -71,6 +71,40 @@ test('the archive runs elsewhere, with local imports and packages as pnpm lays t
   const main = unpackProgram(saved(archive), pod);
   expect(readFileSync(join(pod, 'words.txt'), 'utf8')).toBe('words');
   expect(await firesteel(['submit', main], { cwd: pod })).toEqual({ stdout: '3 asset 4\n', stderr: '', code: 0 });
+});
+
+/** What `submit` would send, unpacked as in a pod. */
+async function inPod(cwd, ...args) {
+  const { stdout, stderr } = await dryRun(cwd, ...args);
+  expect(stderr).toBe('');
+  const archive = Buffer.from(parseAllDocuments(stdout)[0].toJS().binaryData['program.fsar'], 'base64');
+  const pod = scratch();
+  return { pod, main: unpackProgram(saved(archive), pod) };
+}
+
+test('the archive keeps what tsconfig.json says and inherits', async () => {
+  const cwd = project({
+    'base.json': { extends: 'shared', compilerOptions: { paths: { '#lib/*': ['./lib/*'], hidden: ['./lib/one'] } } },
+    'node_modules/shared/tsconfig.json': { compilerOptions: { experimentalDecorators: true } },
+    ...npmPackage('node_modules/hidden', 'throw new Error("paths comes first");'),
+    'lib/one.ts': 'export default 1;',
+    'lib/two.ts': 'export default 2;',
+    'app/tsconfig.json': { extends: '../base.json' },
+    'app/job.ts': `import one from 'hidden'; import two from '#lib/two.js';
+      class Tagged { @((_: object, key: string) => console.log(key, one, two)) field = 1; }`,
+  });
+  const { pod, main } = await inPod(cwd, 'app/job.ts');
+  expect(await firesteel(['submit', main], { cwd: pod })).toEqual({ stdout: 'field 1 2\n', stderr: '', code: 0 });
+});
+
+test("a store's client goes to the pods' working directory only with a program that uses the store", async () => {
+  const cwd = project({
+    ...npmPackage('node_modules/cassandra-driver', 'ours'),
+    'job.ts': `import 'firesteel/cassandra'; import 'firesteel/elasticsearch';`,
+  });
+  const { pod } = await inPod(cwd, 'job.ts');
+  expect(readdirSync(join(pod, 'node_modules'))).toEqual(['cassandra-driver']);
+  expect(readFileSync(join(pod, 'node_modules/cassandra-driver/index.js'), 'utf8')).toBe('ours');
 });
 
 test.each([

@@ -1,20 +1,12 @@
-import { build, type BuildFailure, type Plugin } from 'esbuild';
 import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
-import { isBuiltin } from 'node:module';
-import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
-import { findFile } from '../../closure/resolve.js';
+import { basename, dirname, join, relative, sep } from 'node:path';
+import { tsconfigFor } from '../../closure/tsconfig.js';
 import { ArgumentError } from '../../config/errors.js';
 import { modulesAt } from '../extra-code.js';
 import { notify } from '../failure.js';
 import type { ProgramContents } from '../program-archive.js';
-import {
-  ancestorsOf,
-  findPackage,
-  type InstalledPackage,
-  packageNameOf,
-  registrySpecOf,
-  withDependencies,
-} from './installed-packages.js';
+import { ancestorsOf, packageNameOf, registrySpecOf, withDependencies } from './installed-packages.js';
+import { type Imported, traceImports } from './trace-imports.js';
 
 export interface Gathered {
   contents: ProgramContents;
@@ -26,72 +18,11 @@ export interface Gathered {
   installable: string[];
 }
 
-type Imported = InstalledPackage & { importer: string };
-
-/** Follows imports from `entries`. It also finds syntax errors and missing packages before anything is created. */
-async function trace(entries: string[], provided: Set<string>): Promise<{ sources: string[]; imported: Imported[] }> {
-  const imported = new Map<string, Imported>();
-  const stopAtPackages: Plugin = {
-    name: 'packages',
-    setup(builder) {
-      // Our loader, unlike esbuild, prefers `a.ts` to the `a.js` that was compiled from it.
-      builder.onResolve({ filter: /^\./ }, ({ path, resolveDir }) => {
-        const file = findFile(resolve(resolveDir, path));
-        return file === undefined ? undefined : { path: file };
-      });
-      // esbuild does not follow a `require` that `createRequire` made.
-      builder.onLoad({ filter: /\.m?[jt]s$/ }, ({ path }) => {
-        const source = readFileSync(path, 'utf8');
-        if (!source.includes('createRequire')) return undefined;
-        const required = [...source.matchAll(/\brequire\(('[^'\\\n]+'|"[^"\\\n]+")\)/g)];
-        const imports = required.map(([, literal]) => `\n;import(${literal}).catch(() => {});`);
-        return { contents: source + imports.join(''), loader: 'default' };
-      });
-      builder.onResolve({ filter: /^[^.#/]/ }, ({ path, resolveDir }) => {
-        const name = packageNameOf(path);
-        if (isAbsolute(path) || isBuiltin(path)) return undefined;
-        if (provided.has(name)) return { external: true };
-        const found = findPackage(name, resolveDir);
-        if (found) imported.set(found.link, { ...found, importer: resolveDir });
-        return found && { external: true };
-      });
-    },
-  };
-  try {
-    const { metafile } = await build({
-      entryPoints: entries.map((path, index) => ({ in: path, out: `${index}` })),
-      outdir: 'unwritten',
-      write: false,
-      bundle: true,
-      metafile: true,
-      platform: 'node',
-      format: 'esm',
-      loader: { '.node': 'empty' },
-      logLevel: 'silent',
-      plugins: [stopAtPackages],
-    });
-    return {
-      sources: Object.keys(metafile.inputs)
-        .map((path) => resolve(path))
-        .filter(existsSync),
-      imported: [...imported.values()],
-    };
-  } catch (failure) {
-    const [first] = (failure as BuildFailure).errors ?? [];
-    if (!first?.location) throw failure;
-    const { file, line, column } = first.location;
-    const missing = /^Could not resolve "([^./].*)"/.exec(first.text)?.[1];
-    const remedy = missing ? `. Run 'npm install ${packageNameOf(missing)}', or name it in --packages.` : '';
-    throw new ArgumentError(`${file}:${line}:${column + 1}: ${first.text}${remedy}`);
-  }
-}
-
-/** The files that decide how the sources in a folder are resolved and compiled. */
-function configurationOf(folder: string): string[] {
-  const folders = [...ancestorsOf(folder)];
-  return ['package.json', 'tsconfig.json'].flatMap(
-    (name) => folders.map((each) => join(each, name)).find(existsSync) ?? [],
-  );
+/** The files that decide how a source is resolved and compiled, and which lines its errors show. */
+function companionsOf(source: string): string[] {
+  const folder = dirname(source);
+  const manifest = [...ancestorsOf(folder)].map((each) => join(each, 'package.json')).find(existsSync);
+  return [manifest, tsconfigFor(folder)?.file, [`${source}.map`].find(existsSync)].filter((file) => file !== undefined);
 }
 
 function namesInPod(files: string[]): string[] {
@@ -122,13 +53,20 @@ export async function gatherProgram(
     ...modules.filter((module) => !folders.includes(module)).map(({ path }) => path),
   ];
   const provided = new Set(['firesteel', ...modules.map(({ name }) => name), ...extras.packages.map(packageNameOf)]);
-  const { sources, imported } = await trace(entries, provided);
+  const { sources, imported } = await traceImports(entries, provided);
 
-  const paths = new Set([...sources, ...[...new Set(sources.map(dirname))].flatMap(configurationOf)]);
+  const paths = new Set([...sources, ...sources.flatMap(companionsOf)]);
+  // A tsconfig.json takes along the settings of those that it extends, which stay behind.
+  const tsconfigs = sources.flatMap((source) => tsconfigFor(dirname(source)) ?? []);
+  const flattened = new Map(
+    tsconfigs.map(({ file, compilerOptions }) => [file, Buffer.from(JSON.stringify({ compilerOptions }))]),
+  );
   const links = new Map<string, string>();
   const toInstall: string[] = [];
   const installable: string[] = [];
-  for (const root of [...imported, ...folders.map(({ name, path }) => ({ name, path, link: path, importer: path }))]) {
+  const byName = [...modules];
+  const linked = folders.map(({ name, path }): Imported => ({ name, path, link: path, importer: path }));
+  for (const root of [...imported, ...linked]) {
     const { packages, files, native } = withDependencies(root);
     const spec = registrySpecOf(root, root.importer);
     if (spec) (native ? toInstall : installable).push(spec);
@@ -137,6 +75,7 @@ export async function gatherProgram(
         `${root.name} has native code, ${spec ? `so each pod installs ${spec}` : "which must suit the pods' platform"}.`,
       );
     if (native && spec) continue;
+    if (root.isClient) byName.push(root);
     for (const file of files) paths.add(file);
     for (const { link, path } of packages) if (link !== path) links.set(link, path);
   }
@@ -146,22 +85,22 @@ export async function gatherProgram(
     all.every((path) => path.startsWith(join(folder, sep))),
   )!;
   const inPod = (path: string): string => join('program', relative(top, path)).replaceAll(sep, '/');
-  const read = (file: string, path: string): ProgramContents['files'][number] => ({
+  const read = (file: string, path: string, bytes: Buffer = readFileSync(file)): ProgramContents['files'][number] => ({
     path,
-    bytes: readFileSync(file),
+    bytes,
     executable: (statSync(file).mode & 0o100) !== 0,
   });
   const fileNames = namesInPod(extras.files);
   const contents = {
     main: main && inPod(main),
     files: [
-      ...[...paths].sort().map((file) => read(file, inPod(file))),
+      ...[...paths].sort().map((file) => read(file, inPod(file), flattened.get(file))),
       ...extras.files.map((file, index) => read(file, fileNames[index])),
     ],
     links: [
       ...[...links].sort().map(([link, path]) => ({ path: inPod(link), target: inPod(path) })),
-      ...modules.map(({ name, path }) => ({ path: `node_modules/${name}`, target: inPod(path) })),
+      ...byName.map(({ name, path }) => ({ path: `node_modules/${name}`, target: inPod(path) })),
     ],
   };
-  return { contents, fileNames, toInstall: toInstall.sort(), installable: installable.sort() };
+  return { contents, fileNames, toInstall: toInstall.sort(), installable: [...new Set(installable)].sort() };
 }

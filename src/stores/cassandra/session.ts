@@ -6,7 +6,7 @@ import { clientPackage } from '../client-package.js';
 import type { ConnectionOptions } from './options.js';
 
 let loaded: typeof Driver | undefined;
-export const driver = (): typeof Driver => (loaded ??= clientPackage<typeof Driver>('cassandra-driver', 'cassandra'));
+export const driver = (): typeof Driver => (loaded ??= clientPackage<typeof Driver>('firesteel/cassandra'));
 
 /**
  * Only a Map keeps keys that are not text. But the driver reads a keyspace's replication from the same kind of

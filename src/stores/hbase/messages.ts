@@ -72,5 +72,5 @@ export const byName = (name: Buffer): object => ({ by: 1, name });
 let loaded: typeof Protobuf | undefined;
 let root: Protobuf.Root | undefined;
 
-export const protobuf = (): typeof Protobuf => (loaded ??= clientPackage<typeof Protobuf>('protobufjs', 'hbase'));
+export const protobuf = (): typeof Protobuf => (loaded ??= clientPackage<typeof Protobuf>('firesteel/hbase'));
 export const message = (name: string): Protobuf.Type => (root ??= protobuf().parse(schema).root).lookupType(name);
