@@ -33,6 +33,8 @@ test.each([
 test.each([
   ['a title', 'Sales\na,b\n1,2\n', /skipLines/],
   ['a title over semicolons', 'Sales\na;b\n1;2\n', /skipLines/],
+  ['several lines of title', 'Sales\nin 2024\n\na\tb\n1\t2\n', /line 4 has a delimiter.*skipLines/],
+  ['comments over one column', '# Exported today\nword\nalpha\n', /line 1 looks like a comment.*skipLines/],
   ['a padded title', 'Sales,\na,b\n1,2\n', /line 1 .*skipLines/],
   ['headings over the header', 'Who,,What\na,b,c\n1,2,3\n', /line 1 gives column 2 no name.*skipLines/],
   ['two delimiters', 'a;b,c\n1;2,3\n', /line 1 has both ',' and ';'.*delimiter/],
@@ -58,6 +60,16 @@ test('other forms of file', async () => {
     ['})+(1', '2'],
   ]);
   expect(await read(new CsvInput(fileOf(gzipSync('a\n1'), 'a.csv.gz')))).toEqual([{ a: '1' }]);
+});
+
+test('a file of one column keeps quoted delimiters and blanks, and drops blank lines', async () => {
+  const numbers = Array.from({ length: 40 }, (_, index) => String(index));
+  const content = `word\n"a;b"\n"c\nd|e"\n \t\n" "\n${numbers.join('\n')}\nf;g\n`;
+  for (const partitions of [1, 3, 100]) {
+    const words = (await rows(content, {}, { partitions })).map(({ word }) => word);
+    expect(words).toEqual(['a;b', 'c\nd|e', ' ', ...numbers, 'f;g']);
+  }
+  expect(await rows('# of seats\na;b\n', { delimiter: ',' })).toEqual([{ '# of seats': 'a;b' }]);
 });
 
 test('what is saved is read back, however it is split', async () => {

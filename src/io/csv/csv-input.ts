@@ -1,13 +1,13 @@
 import { inspect } from 'node:util';
 import { isNameList, wholeNumber } from '../check-options.js';
-import { FileInput, OptionNeededError, type Reading } from '../file-input.js';
+import { FileInput, type Reading } from '../file-input.js';
 import type { CsvReadOptions } from '../options.js';
 import { rowMaker } from '../row-maker.js';
 import type { FileStatus } from '../systems/file-system.js';
 import { decodeUtf8, ENCODING_ADVICE, encodingRule } from '../text/encoding.js';
 import { endOfLine, tooLong } from '../text/line-blocks.js';
 import { peekAt, TextPiece } from '../text/text-piece.js';
-import { type CsvLayout, delimiterRule, delimitersIn, readLayout, TITLE_ADVICE } from './csv-layout.js';
+import { type CsvLayout, delimiterRule, readLayout, TITLE_ADVICE } from './csv-layout.js';
 import { CsvScanner } from './csv-scanner.js';
 import { startsInQuotes } from './quote-state.js';
 
@@ -39,11 +39,10 @@ export class CsvInput<T = Row> extends FileInput<T, CsvReadOptions> {
 
   private *readRows(reading: Reading, canSplit = true): Generator<Row[]> {
     const piece = new TextPiece(reading, this.options.encoding, canSplit);
-    const top = piece.isSplit
-      ? new TextPiece(peekAt(reading), this.options.encoding).blocks(0, Infinity)
-      : piece.blocks();
+    const head = piece.isSplit ? new TextPiece(peekAt(reading), this.options.encoding) : piece;
+    const top = piece.isSplit ? head.blocks(0, Infinity) : head.blocks();
     try {
-      const layout = readLayout(top, this.options, piece.limit);
+      const layout = readLayout(head, top, this.options);
       if (!layout) return;
       const rows = new RowReader(piece, layout, this.options);
       if (!piece.isSplit) return yield* rows.ofRest(top);
@@ -62,7 +61,6 @@ class RowReader {
   private readonly makeRow: (fields: string[]) => Row;
   /** The row under way began in an earlier piece, which reads it. */
   private isForeign = false;
-  private mayBeHeader = false;
   private openRowBytes = 0;
 
   constructor(
@@ -79,7 +77,6 @@ class RowReader {
 
   *ofRest(blocks: Iterable<Buffer>): Generator<Row[]> {
     this.piece.line = this.scanner.lines = this.layout.lines;
-    this.mayBeHeader = this.layout.isUnsure;
     for (const block of this.layout.rest) yield this.rowsOf(block);
     for (const block of blocks) yield this.rowsOf(block);
     this.checkClosed();
@@ -90,7 +87,6 @@ class RowReader {
     const dataStart = piece.textStart + layout.bytes;
     const { start, end } = piece.reading;
     if (end <= dataStart) return;
-    this.mayBeHeader = layout.isUnsure && start <= dataStart;
     let isFirst = true;
     for (const block of piece.blocks(Math.max(start, dataStart), end)) {
       if (isFirst && startsInQuotes(piece, dataStart, piece.offset, layout.delimiter)) {
@@ -133,12 +129,11 @@ class RowReader {
     const width = this.layout.names.length;
     const invalid = isValid ? undefined : `is not valid UTF-8. ${ENCODING_ADVICE.slice(0, -1)}`;
     scanner.feed(text);
-    if (this.mayBeHeader) this.checkNotHeader(text);
     while (scanner.next()) {
       const problem = invalid ?? scanner.problem;
+      const isOrdinary = scanner.count === width && (width === 1 ? fields[0].trim() : fields[0]) !== '' && !problem;
       if (this.isForeign) this.isForeign = false;
-      else if (scanner.count === width && fields[0] !== '' && problem === undefined) rows.push(makeRow(fields));
-      else if (this.isUsable(problem)) rows.push(makeRow(fields));
+      else if (isOrdinary || this.isUsable(problem)) rows.push(makeRow(fields));
     }
     if (!scanner.inQuotes || this.isForeign) return;
     scanner.problem = invalid ?? scanner.problem;
@@ -165,19 +160,6 @@ class RowReader {
     const delimiter = inspect(this.layout.delimiter);
     this.piece.reading.badRecord(`${this.place()} ${has}. ${TITLE_ADVICE}; if ${delimiter} is wrong, { delimiter }.`);
     return false;
-  }
-
-  /** A first line with no delimiter, above one that has some, is more likely a title than the only column's name. */
-  private checkNotHeader(text: string): void {
-    const row = /\S[^\r\n]*/.exec(text)?.[0];
-    if (row === undefined) return;
-    this.mayBeHeader = false;
-    const [other] = row.startsWith('"') && !row.includes('"', 1) ? [] : delimitersIn(row);
-    if (other === undefined) return;
-    throw new OptionNeededError(
-      `its first row has one column, but the next, near ${this.piece.place(0)}, has ${inspect(other)}. ` +
-        `${TITLE_ADVICE}, or else { delimiter }.`,
-    );
   }
 
   private checkClosed(): void {

@@ -4,9 +4,12 @@ import { OptionNeededError } from '../file-input.js';
 import type { CsvReadOptions } from '../options.js';
 import { decodeUtf8, ENCODING_ADVICE } from '../text/encoding.js';
 import { endOfLine, tooLong } from '../text/line-blocks.js';
+import type { TextPiece } from '../text/text-piece.js';
 import { CsvScanner } from './csv-scanner.js';
 
 const DELIMITERS = [',', ';', '\t', '|'];
+/** How far below a first row of one column a table is looked for. */
+const MOST_TITLE_LINES = 30;
 
 export const TITLE_ADVICE = 'If a title stands above the header, pass { skipLines }';
 
@@ -23,8 +26,6 @@ export interface CsvLayout {
   names: string[];
   /** How many columns come before those at the end that have no name. */
   named: number;
-  /** No delimiter was given or seen, so the only "column" may be a title. */
-  isUnsure: boolean;
   /** The bytes and lines before the first row of data. */
   bytes: number;
   lines: number;
@@ -32,69 +33,100 @@ export interface CsvLayout {
   rest: Buffer[];
 }
 
-/** Reads up to the first row of data. Undefined if the file has no rows at all. */
-export function readLayout(blocks: Iterator<Buffer>, options: CsvReadOptions, limit: number): CsvLayout | undefined {
+/** The lines at the top of a file, one at a time. Each is a copy. */
+class TopLines {
+  /** What is left of the block in hand. */
+  rest: Buffer = Buffer.alloc(0);
+
+  constructor(
+    private readonly piece: TextPiece,
+    private readonly blocks: Iterator<Buffer>,
+  ) {}
+
+  next(): Buffer | undefined {
+    if (this.rest.length === 0) this.rest = this.blocks.next().value ?? this.rest;
+    if (this.rest.length === 0) return undefined;
+    const end = endOfLine(this.rest, 0);
+    const line = Buffer.from(this.rest.subarray(0, end < 0 ? undefined : end));
+    this.rest = this.rest.subarray(line.length);
+    this.piece.line++;
+    return line;
+  }
+}
+
+/** Reads a piece's `blocks` up to the first row of data. Undefined if the file has no rows at all. */
+export function readLayout(piece: TextPiece, blocks: Iterator<Buffer>, options: CsvReadOptions): CsvLayout | undefined {
   const { header = true, skipLines = 0, escape } = options;
+  const top = new TopLines(piece, blocks);
   let { delimiter } = options;
   let [bytes, lines] = [0, 0];
-  let block: Buffer = Buffer.alloc(0);
-  const nextLine = (): Buffer | undefined => {
-    if (block.length === 0) block = blocks.next().value ?? block;
-    if (block.length === 0) return undefined;
-    const end = endOfLine(block, 0);
-    const line = block.subarray(0, end < 0 ? block.length : end);
-    block = block.subarray(line.length);
-    return line;
-  };
-
-  for (let line; (line = nextLine()); bytes += line.length, lines++) {
-    const start = line.toString('latin1');
-    const declared = /^"?sep=([^"\r\n\u0080-\uffff])"?\1*\r?\n?$/i.exec(start)?.[1];
+  let line: Buffer | undefined;
+  for (; (line = top.next()); bytes += line.length, lines++) {
+    const text = line.toString('latin1');
+    const declared = /^"?sep=([^"\r\n\u0080-\uffff])"?\1*\r?\n?$/i.exec(text)?.[1];
     delimiter ??= declared;
-    if (declared || lines < skipLines || /^[\s,;]*$/.test(start)) continue;
-
-    const place = `line ${lines + 1}`;
-    const row = [Buffer.from(line)];
-    // Until the delimiter is known, any of them may stand before an opening quote.
-    const probe = new CsvScanner(delimiter ?? ',', escape === '\\');
-    for (let length = line.length; ; row.push(Buffer.from(line))) {
-      const text = line.toString('latin1');
-      probe.feed(delimiter ? text : text.replace(/[;\t|]/g, ','));
-      if (probe.next()) break;
-      if (!(line = nextLine())) throw new OptionNeededError(`${place} opens a quote that is never closed.`);
-      if ((length += line.length) > limit) throw tooLong(`the row at ${place}`, limit);
-    }
-    const rowBytes = Buffer.concat(row);
-    const found = delimiter ?? detectDelimiter(rowBytes.toString('latin1'), place);
-    const text = header === true ? decodeUtf8(rowBytes) : rowBytes.toString('latin1');
-    if (text === undefined) throw new OptionNeededError(`${place} is not valid UTF-8. ${ENCODING_ADVICE}`);
-    const parts = found && found !== ' ' ? unquoted(text).split(found).slice(1) : [];
-    const isSpaced = header === true && parts.length > 0 && parts.every((part) => part.startsWith(' '));
-    const scanner = new CsvScanner(found ?? ',', escape === '\\', isSpaced);
-    scanner.feed(text);
-    const isWhole = scanner.next();
-    const common = { delimiter: found ?? ',', isSpaced, isUnsure: found === undefined };
-    if (header !== true) {
-      const names = header || scanner.fields.map((_, at) => `_c${at}`);
-      return { ...common, names, named: names.length, bytes, lines, rest: [rowBytes, block] };
-    }
-    if (!isWhole || scanner.problem) {
-      throw new OptionNeededError(`the header at ${place} has a stray quote. ${TITLE_ADVICE}, or else { delimiter }.`);
-    }
-    const names = namesOf(scanner.fields, text, place);
-    return { ...common, ...names, bytes: bytes + rowBytes.length, lines: lines + row.length, rest: [block] };
+    if (!declared && lines >= skipLines && !/^[\s,;]*$/.test(text)) break;
   }
-  return undefined;
+  if (!line) return undefined;
+
+  const place = `line ${lines + 1}`;
+  const probe = new CsvScanner(delimiter ?? ',', escape === '\\');
+  const row = [line];
+  for (let length = line.length; !endsRow(probe, line, delimiter); row.push(line)) {
+    if (!(line = top.next())) throw new OptionNeededError(`${place} opens a quote that is never closed.`);
+    if ((length += line.length) > piece.limit) throw tooLong(`the row at ${place}`, piece.limit);
+  }
+  const rowBytes = Buffer.concat(row);
+  const found = delimiter ?? detectDelimiter(rowBytes.toString('latin1'), place);
+  const text = header === true ? decodeUtf8(rowBytes) : rowBytes.toString('latin1');
+  if (text === undefined) throw new OptionNeededError(`${place} is not valid UTF-8. ${ENCODING_ADVICE}`);
+  if (!found && header === true && /^(# |```)/.test(text)) {
+    throw new OptionNeededError(`${place} looks like a comment, not a header. ${TITLE_ADVICE}, or else { delimiter }.`);
+  }
+  const below = found ? [] : linesOfOneColumn(top, probe, lines + row.length);
+
+  const parts = found && found !== ' ' ? unquoted(text).split(found).slice(1) : [];
+  const isSpaced = header === true && parts.length > 0 && parts.every((part) => part.startsWith(' '));
+  const scanner = new CsvScanner(found ?? ',', escape === '\\', isSpaced);
+  scanner.feed(text);
+  const isWhole = scanner.next();
+  const common = { delimiter: found ?? ',', isSpaced };
+  const rest = [...below, top.rest];
+  if (header !== true) {
+    const names = header || scanner.fields.map((_, at) => `_c${at}`);
+    return { ...common, names, named: names.length, bytes, lines, rest: [rowBytes, ...rest] };
+  }
+  if (!isWhole || scanner.problem) {
+    throw new OptionNeededError(`the header at ${place} has a stray quote. ${TITLE_ADVICE}, or else { delimiter }.`);
+  }
+  const names = namesOf(scanner.fields, text, place);
+  return { ...common, ...names, bytes: bytes + rowBytes.length, lines: lines + row.length, rest };
+}
+
+/** Until the delimiter is known, any of the usual ones may part fields, and stand before an opening quote. */
+function endsRow(probe: CsvScanner, line: Buffer, delimiter?: string): boolean {
+  const text = line.toString('latin1');
+  probe.feed(delimiter ? text : text.replace(/[;\t|]/g, ','));
+  return probe.next();
+}
+
+/** Takes the next lines. A first row with no delimiter, above one that has some, is more likely a title than a column. */
+function linesOfOneColumn(top: TopLines, probe: CsvScanner, linesAbove: number): Buffer[] {
+  const lines: Buffer[] = [];
+  for (let line; lines.length < MOST_TITLE_LINES && (line = top.next());) {
+    lines.push(line);
+    if (!endsRow(probe, line) || probe.count === 1 || line.toString('latin1').trim() === '') continue;
+    throw new OptionNeededError(
+      `its first row has one column, but line ${linesAbove + lines.length} has a delimiter. ${TITLE_ADVICE}, or else { delimiter }.`,
+    );
+  }
+  return lines;
 }
 
 const unquoted = (row: string): string => row.replace(/(^|[,;\t|] *)(?:"[^"]*")+/g, '$1');
 
-export function delimitersIn(row: string): string[] {
-  return DELIMITERS.filter((delimiter) => unquoted(row).includes(delimiter));
-}
-
 function detectDelimiter(row: string, place: string): string | undefined {
-  const present = delimitersIn(row);
+  const present = DELIMITERS.filter((delimiter) => unquoted(row).includes(delimiter));
   if (present.length < 2) return present[0];
   const shown = present.map((delimiter) => inspect(delimiter));
   throw new OptionNeededError(

@@ -8,7 +8,7 @@ import { delimiterRule } from './csv-layout.js';
 const STARTS_FORMULA = /^(?:[\t\r]|\s*[=+\-@＝＋－＠])/;
 const IS_NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 // The other usual delimiters too: a reader that guesses, as a spreadsheet does, must not cut there.
-const NEEDS_QUOTES = /[",;\t|\r\n\ufeff]|^\s|\s$|^sep=/i;
+const NEEDS_QUOTES = /[",;\t|\r\n\ufeff]|^\s|\s$|^sep=|^# |^```/i;
 /** Most cells are such, and need none of the tests above. */
 const IS_HARMLESS = /^\w(?:[\w .:/-]*\w)?$/;
 
