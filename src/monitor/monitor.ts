@@ -18,6 +18,8 @@ export type { SparkListener } from './listeners.js';
 export type { StatusTracker } from './status-tracker.js';
 
 const LISTENER_DRAIN_MILLISECONDS = 10_000;
+/** Opening a port loads several of Node's modules. A program that is over by now need not pay for them. */
+const UI_DELAY_MILLISECONDS = 300;
 
 export interface Controls {
   cancelJob(jobId: number): void;
@@ -25,8 +27,6 @@ export interface Controls {
 
 /** Turns the driver's events into everything that shows them: status, UI, metrics, listeners, console and event log. */
 export class Monitor {
-  /** The UI's address, or undefined if it is off or found no port. */
-  readonly url: Promise<string | undefined>;
   readonly statusTracker: StatusTracker;
   private readonly application: Application;
   private readonly listeners: ListenerQueue[] = [];
@@ -34,10 +34,12 @@ export class Monitor {
   private readonly metricsPort?: Promise<unknown>;
   private readonly eventLog?: EventLog;
   private readonly console?: ConsoleProgress;
+  private ui?: Promise<string | undefined>;
+  private readonly uiTimer?: NodeJS.Timeout;
 
   constructor(
     private readonly config: Config,
-    controls: Controls,
+    private readonly controls: Controls,
   ) {
     const application = (this.application = new Application(config));
     this.statusTracker = trackStatus(application);
@@ -45,17 +47,21 @@ export class Monitor {
     if (config.get(monitorSettings.consoleProgress)) {
       this.console = new ConsoleProgress(application.activeStages, config.get(monitorSettings.progressLineInterval));
     }
-    this.url = config.get(monitorSettings.uiEnabled)
-      ? this.serve('The UI', monitorSettings.uiPort, async () =>
-          (await import('./web/driver-site.js')).driverSite(config, application, controls),
-        )
-      : Promise.resolve(undefined);
+    if (config.get(monitorSettings.uiEnabled)) this.uiTimer = setTimeout(() => this.url, UI_DELAY_MILLISECONDS).unref();
+    else this.ui = Promise.resolve(undefined);
     if (config.get(monitorSettings.driverMetricsPort) !== undefined) {
       this.metricsPort = this.serve('The metrics server', monitorSettings.driverMetricsPort, async () => {
         const { driverMetrics, metricsServer } = await import('./metrics.js');
         return metricsServer(config, () => driverMetrics(application));
       });
     }
+  }
+
+  /** The UI's address, or undefined if it is off or found no port. Asking opens the port at once. */
+  get url(): Promise<string | undefined> {
+    return (this.ui ??= this.serve('The UI', monitorSettings.uiPort, async () =>
+      (await import('./web/driver-site.js')).driverSite(this.config, this.application, this.controls),
+    ));
   }
 
   post(event: SparkEvent): void {
@@ -98,7 +104,8 @@ export class Monitor {
 
   async stop(): Promise<void> {
     this.console?.stop();
-    await Promise.all([this.url, this.metricsPort]);
+    clearTimeout(this.uiTimer);
+    await Promise.all([(this.ui ??= Promise.resolve(undefined)), this.metricsPort]);
     for (const server of this.servers) server.close();
     await this.eventLog?.close();
     await Promise.all(this.listeners.map((listener) => listener.drain(LISTENER_DRAIN_MILLISECONDS)));

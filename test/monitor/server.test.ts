@@ -1,5 +1,8 @@
 import { createServer } from 'node:net';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { Config } from '../../src/config/config.js';
+import { Monitor } from '../../src/monitor/monitor.js';
+import { freePort } from '../support/machine.js';
 import { startMonitor, statusWithHost } from './script.js';
 
 const cancel = (url, headers = { 'x-requested-by': 'test' }) =>
@@ -19,6 +22,17 @@ test('the UI takes the next free port, and gives it back at stop', async () => {
   expect((await fetch(url)).status).toBe(200);
   await monitor.stop();
   await expect(fetch(url)).rejects.toThrow();
+});
+
+test('the UI opens without being asked for, unless its context has already stopped', async () => {
+  const port = await freePort();
+  const config = new Config({ 'spark.ui.port': `${port}` });
+  const [brief, lasting] = [1, 2].map(() => new Monitor(config, { cancelJob() {} }));
+  onTestFinished(() => lasting.stop());
+  await brief.stop();
+  await expect.poll(async () => (await fetch(`http://127.0.0.1:${port}`)).status, { timeout: 60_000 }).toBe(200);
+  expect(await brief.url).toBeUndefined();
+  expect(await lasting.url).toBe(`http://127.0.0.1:${port}`);
 });
 
 test('with no port to be had there is a warning and no UI', async () => {
