@@ -24,6 +24,10 @@ export class CheckpointOutput extends FileOutput<unknown> {
     super(path, { overwrite: true });
   }
 
+  protected override isLasting(): boolean {
+    return false;
+  }
+
   protected encoder(emit: Emit): Encoder<unknown> {
     emit(SIGNATURE);
     return {

@@ -8,6 +8,7 @@ import { fileSystemOf } from './systems/file-system-of.js';
 import type { StagedFile } from './systems/file-system.js';
 import { SHARED_STORAGE_ADVICE } from './systems/local.js';
 import { childOf, isLocal, normalizePath } from './systems/paths.js';
+import { vanishesWithPod } from './systems/pod-disk.js';
 import { stageFile } from './systems/task-files.js';
 
 /** Takes a file's next bytes. The caller may reuse them afterwards. */
@@ -43,7 +44,16 @@ export abstract class FileOutput<T, Options extends SaveOptions = SaveOptions> i
     return '';
   }
 
-  async setup({ config, id }: FormatJob): Promise<Save> {
+  /** Whether the output is wanted after the application has ended. */
+  protected isLasting(): boolean {
+    return true;
+  }
+
+  async setup({ config, id, distributed }: FormatJob): Promise<Save> {
+    // Executor pods find out that a disk is the driver's own. With a local master in a pod, no task can.
+    if (!distributed && this.isLasting() && isLocal(this.path) && vanishesWithPod(this.path)) {
+      throw new IOError(`${this.path} would vanish with this pod. Mount a shared volume, or use S3.`);
+    }
     return beginSave(await fileSystemOf(this.path, config), this.path, id, this.options.overwrite);
   }
 
