@@ -60,6 +60,21 @@ export function fileSystemSuite(target) {
     expect(() => [...input.read(split, taskOf(job))]).toThrow(`${path} changed`);
   });
 
+  test('a whole file that is written again is never seen empty or in part', async () => {
+    const content = Buffer.alloc(300_000);
+    await writeWholeFile(`${path}/log`, content, config);
+    const sizes = new Set();
+    let rewrites = 0;
+    const writing = (async () => {
+      for (; rewrites < 5; rewrites++) await writeWholeFile(`${path}/log`, content, config);
+    })().finally(() => (rewrites = 5));
+    while (rewrites < 5)
+      sizes.add((await listDirectory(path, config)).find((file) => file.path.endsWith('/log'))?.size);
+    await writing;
+    expect([...sizes]).toEqual([content.length]);
+    expect(await names()).toEqual(['log']);
+  });
+
   test('what exists is replaced only on request, and only by a whole output', async () => {
     await writeWholeFile(path, 'a file', config);
     await expect(save(new TextOutput(path), [['a']], conf)).rejects.toThrow(/already exists.*overwrite/);

@@ -28,7 +28,7 @@ export interface FileSystem {
   list(directory: string): Promise<FileStatus[]>;
   /** Bytes from `start` up to `end`, of this version of the file. */
   read(file: FileStatus, start: number, end: number): AsyncIterable<Uint8Array>;
-  /** Writes or replaces a whole file, and makes its directories. */
+  /** Writes or replaces a whole file, and makes its directories. A crash leaves the old content or the new. */
   write(path: string, bytes: Uint8Array): Promise<void>;
   /** Removes a file, or a directory with all that is in it. A missing one is no error. */
   remove(path: string): Promise<void>;

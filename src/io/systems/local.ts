@@ -4,7 +4,7 @@ import { dirname } from 'node:path';
 import { FiresteelError, IOError } from '../../config/errors.js';
 import { messageOf } from '../../config/message-of.js';
 import { changedError, type FileStatus, type FileSystem, type StagedFile } from './file-system.js';
-import { childOf, nameOf } from './paths.js';
+import { childOf, temporaryBeside } from './paths.js';
 
 const READ_BYTES = 256 * 1024;
 
@@ -58,7 +58,7 @@ export const localFileSystem: FileSystem = {
   write: (path, bytes) =>
     attempt('write', path, async () => {
       await mkdir(dirname(path), { recursive: true });
-      const temporary = childOf(dirname(path), `.${nameOf(path).slice(0, 60)}.${Math.random().toString(36).slice(2)}`);
+      const temporary = temporaryBeside(path);
       try {
         await writeFile(temporary, bytes);
         await rename(temporary, path);

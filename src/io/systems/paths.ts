@@ -51,3 +51,11 @@ export function nameOf(path: string): string {
 export function childOf(directory: string, name: string): string {
   return directory === '/' ? `/${name}` : `${directory}/${name}`;
 }
+
+/** A hidden name, made up anew, in the same directory. */
+export function temporaryBeside(path: string): string {
+  return path.replace(
+    /[^/]*$/,
+    (name) => `.${name.slice(0, 60).toWellFormed()}.${Math.random().toString(36).slice(2)}`,
+  );
+}

@@ -6,7 +6,7 @@ import { ConfigError, IOError } from '../../config/errors.js';
 import { fileSettings } from '../../config/settings/files.js';
 import { changedError, type FileStatus, type RemoteFileSystem, type StagedFile } from './file-system.js';
 import { type HttpRequest, redirectOf, send } from './http.js';
-import { childOf, parseRemote } from './paths.js';
+import { childOf, parseRemote, temporaryBeside } from './paths.js';
 import { remoteFailure, resuming, retrying } from './retry.js';
 
 const HTTP_PORT = 9870;
@@ -120,9 +120,12 @@ export class WebHdfsFileSystem implements RemoteFileSystem {
   }
 
   write(path: string, bytes: Uint8Array): Promise<void> {
+    // Creating a file empties the old one before any byte arrives, so content goes by way of another name.
+    const temporary = bytes.length > 0 ? temporaryBeside(path) : path;
     return retrying('write', path, this.config, async () => {
-      const dataNode = await this.create(path, true);
+      const dataNode = await this.create(temporary, true);
       (await this.request('write', path, dataNode, { method: 'PUT', body: [bytes] })).resume();
+      if (temporary !== path) await this.rename(temporary, path);
     });
   }
 
@@ -137,11 +140,8 @@ export class WebHdfsFileSystem implements RemoteFileSystem {
     }
   }
 
-  async publish({ temporary, target }: StagedFile): Promise<void> {
-    const query = { op: 'RENAME', destination: `/${parseRemote(target).rest}`, renameoptions: 'OVERWRITE' };
-    await retrying('write', target, this.config, async () => {
-      (await this.askNameNodes('write', temporary, 'PUT', query)).response.resume();
-    });
+  publish({ temporary, target }: StagedFile): Promise<void> {
+    return retrying('write', target, this.config, () => this.rename(temporary, target));
   }
 
   remove(path: string): Promise<void> {
@@ -163,6 +163,11 @@ export class WebHdfsFileSystem implements RemoteFileSystem {
   /** Where to send a new file's bytes. */
   private async create(path: string, createparent: boolean): Promise<URL> {
     return (await this.askNameNodes('write', path, 'PUT', { op: 'CREATE', overwrite: true, createparent })).dataNode!;
+  }
+
+  private async rename(from: string, to: string): Promise<void> {
+    const query = { op: 'RENAME', destination: `/${parseRemote(to).rest}`, renameoptions: 'OVERWRITE' };
+    (await this.askNameNodes('write', from, 'PUT', query)).response.resume();
   }
 
   private ask<T>(path: string, query: Query): Promise<T> {

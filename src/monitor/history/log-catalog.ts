@@ -109,8 +109,6 @@ export class LogCatalog implements Catalog {
       if (segments.length === 0) return undefined;
       if (known?.segments.length === segments.length && known.segments.at(-1)!.size === segments.at(-1)!.size)
         return known;
-      // On HDFS a segment is empty for a moment each time that it is written again.
-      if (segments.at(-1)!.size === 0 && (known || segments.length === 1)) return known;
       const first = await this.events(segments[0]);
       const [start] = first;
       if (start?.type !== 'applicationStart') throw new FormatError('its beginning is missing or damaged');
