@@ -24,7 +24,8 @@ export function settingsReference(): string {
   );
   const introduction =
     "Settings have Spark's keys and units. Code overrides `--conf`, which overrides the properties file. A bad value is " +
-    'refused by its key, and a `spark.*` key that is not listed here gets one warning. `make generate` writes this page.';
+    'refused by its key, and a `spark.*` key that is not listed here gets one warning. A time longer than seven days ' +
+    'counts as seven days. `make generate` writes this page.';
   return `${['# Settings', introduction, ...sections].join('\n\n')}\n`;
 }
 

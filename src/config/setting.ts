@@ -68,13 +68,18 @@ export function size(bareUnit: 'b' | 'm', minMiB = 0): Kind<number> {
 
 const millisecondsIn = { ms: 1, s: 1000, m: 60_000, min: 60_000, h: 3_600_000, d: 86_400_000 };
 
+/** People write huge times for "never", and Node fires a timer of more than 24 days at once. */
+const LONGEST_DURATION = 7 * millisecondsIn.d;
+
 /** Milliseconds. A bare number is in `bareUnit`. */
 export function duration(bareUnit: 'ms' | 's'): Kind<number> {
   return {
     expected: 'a time such as 500ms, 30s or 5min',
     parse(value) {
       const match = /^(\d+)(ms|s|m|min|h|d)?$/.exec(value.toLowerCase());
-      return match ? +match[1] * millisecondsIn[(match[2] ?? bareUnit) as keyof typeof millisecondsIn] : undefined;
+      if (!match) return undefined;
+      const unit = (match[2] ?? bareUnit) as keyof typeof millisecondsIn;
+      return Math.min(+match[1] * millisecondsIn[unit], LONGEST_DURATION);
     },
   };
 }
