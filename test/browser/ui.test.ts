@@ -177,6 +177,18 @@ test('a tab that is left open says when its program has ended, and follows the n
   await page.getByText('second', { exact: true }).waitFor();
 });
 
+test("a failed job and its stage show the stack, with the program's own line", async () => {
+  const { sc, url } = await localContext();
+  await expect(sc.range(0, 1, 1, 1).foreach(() => JSON.parse('{'))).rejects.toThrow();
+  const page = await visit(url);
+  expect(await rowsOf(page, 'Ended jobs')).toMatchObject([{ Tasks: expect.stringContaining('1 failed attempt') }]);
+  for (const title of ['Job 0', 'Stage 0']) {
+    await page.getByRole('link', { name: /^foreach at/ }).click();
+    await page.getByRole('heading', { name: title }).waitFor();
+    await eventually(() => page.locator('.failure').textContent()).toMatch(/^SyntaxError[^]*ui\.test\.ts:\d+/);
+  }
+});
+
 test('names, values and errors with markup stay text on every page', async () => {
   const text = `<img src=x>"'&amp;</td>\n<b>`;
   const { sc, url } = await localContext({

@@ -56,6 +56,7 @@ export function jobGraph(job: Job) {
       const steps = stepsOf(rdds);
       return {
         stageId,
+        attemptId: latest?.attempt,
         parentIds,
         status: latest?.status ?? (skipped.has(stageId) ? 'SKIPPED' : 'PENDING'),
         numTasks: latest?.numTasks ?? numTasks,

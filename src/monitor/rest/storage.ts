@@ -4,13 +4,13 @@ import type { Block, PersistedRdd } from '../status/storage.js';
 
 export type RddData = ReturnType<typeof rddData>;
 
-/** In Spark's words, such as `Disk Memory Serialized 2x Replicated`. */
+/** A level's name in Spark's words, such as `Disk Memory Serialized 2x Replicated`. */
 function describeLevel(level = ''): string {
-  const inMemory = /MEMORY|OFF_HEAP/i.test(level);
-  const serialized = !inMemory || /_SER|OFF_HEAP|\bSerialized/.test(level);
-  const copies = /_(\d+)$|(\d+)x/.exec(level);
-  const places = `${/DISK|OFF_HEAP/i.test(level) ? 'Disk ' : ''}${inMemory ? 'Memory ' : ''}`;
-  return `${places}${serialized ? 'Serialized' : 'Deserialized'} ${copies?.[1] ?? copies?.[2] ?? 1}x Replicated`;
+  const inMemory = /MEMORY|OFF_HEAP/.test(level);
+  const serialized = !inMemory || /_SER|OFF_HEAP/.test(level);
+  const copies = /_(\d+)$/.exec(level)?.[1] ?? 1;
+  const places = `${/DISK|OFF_HEAP(?!_ONLY)/.test(level) ? 'Disk ' : ''}${inMemory ? 'Memory ' : ''}`;
+  return `${places}${serialized ? 'Serialized' : 'Deserialized'} ${copies}x Replicated`;
 }
 
 export function rddData({ storage, executors }: Application, rdd: PersistedRdd, withPartitions: boolean) {

@@ -3,6 +3,7 @@ import type { JobData, JobGraph } from '../../rest/jobs.js';
 import { useApi } from '../api.js';
 import { Clock, Elapsed, Facts, Section, Waiting } from '../parts/basics.js';
 import { CancelButton } from '../parts/cancel-button.js';
+import { Failure } from '../parts/failure.js';
 import { Findings } from '../parts/findings.js';
 import { StageGraph } from '../parts/stage-graph.js';
 import { StageTable } from '../parts/stage-table.js';
@@ -18,6 +19,7 @@ function Job({ job }: { job: JobData }) {
   const path = `/jobs/${job.jobId}`;
   const graph = useApi<JobGraph>(`${path}/graph`).data;
   const findings = useApi<Finding[]>(`${path}/findings`).data;
+  const failed = graph?.stages.findLast(({ status }) => status === 'FAILED');
   return (
     <>
       <div class="title">
@@ -37,10 +39,10 @@ function Job({ job }: { job: JobData }) {
           Group: job.jobGroup,
         }}
       />
-      {job.failureReason && <pre class="failure">{job.failureReason}</pre>}
+      <Failure reason={job.failureReason} path={failed && `/stages/${failed.stageId}/${failed.attemptId}`} />
       <Findings of={findings} />
       {graph && graph.stages.length > 0 && (
-        <Section title="Stage graph" note="Arrows between stages are shuffles">
+        <Section title="Stage graph" note={graph.stages.length > 1 && 'Arrows between stages are shuffles'}>
           <StageGraph graph={graph} />
         </Section>
       )}

@@ -4,6 +4,7 @@ import type { StageData } from '../../rest/stages.js';
 import { formatBytes, formatCount, formatDuration } from '../../units.js';
 import { useApi } from '../api.js';
 import { Clock, Elapsed, Facts, Link, LongText, Notice, Section, Status, Volume, Waiting } from '../parts/basics.js';
+import { Failure } from '../parts/failure.js';
 import { Findings } from '../parts/findings.js';
 import { QuantileTable } from '../parts/quantile-table.js';
 import { StageProgress } from '../parts/stage-table.js';
@@ -59,7 +60,7 @@ function Stage({ stage, attempts }: { stage: StageData; attempts: number[] }) {
           Submitted: <Clock at={stage.submissionTime} />,
           Duration: <Elapsed from={stage.submissionTime} to={stage.completionTime} />,
           Tasks: <StageProgress stage={stage} />,
-          'Time in tasks': formatDuration(stage.executorRunTime),
+          'Run time of tasks': formatDuration(stage.executorRunTime),
           Input: volume(stage.inputBytes, stage.inputRecords),
           Output: volume(stage.outputBytes, stage.outputRecords),
           'Shuffle read': volume(stage.shuffleReadBytes, stage.shuffleReadRecords),
@@ -71,7 +72,7 @@ function Stage({ stage, attempts }: { stage: StageData; attempts: number[] }) {
       {stage.status === 'SKIPPED' && (
         <Notice>This stage did not run: its output was there already, or its job ended first.</Notice>
       )}
-      {stage.failureReason && <pre class="failure">{stage.failureReason}</pre>}
+      <Failure reason={stage.failureReason} path={path} />
       <Findings of={findings} linked={false} />
       {accumulators.length > 0 && (
         <Section title="Accumulators" note="Each task's share is in the table of tasks">
@@ -126,7 +127,7 @@ function ExecutorSummary({ summaries }: { summaries: Overview['executorSummary']
         { title: 'Executor', sort: ({ id }) => id, cell: ({ id }) => id },
         figure('Done', (row) => row.succeededTasks, formatCount),
         figure('Failed', (row) => row.failedTasks, formatCount),
-        figure('Time', (row) => row.taskTime, formatDuration),
+        figure('Task time', (row) => row.taskTime, formatDuration),
         figure('Read', (row) => row.inputBytes + row.shuffleRead, formatBytes),
         figure('Written', (row) => row.outputBytes + row.shuffleWrite, formatBytes),
         figure('Spill', (row) => row.diskBytesSpilled, formatBytes),

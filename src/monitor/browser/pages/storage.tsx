@@ -1,7 +1,7 @@
 import type { RddData } from '../../rest/storage.js';
 import { formatBytes, formatCount } from '../../units.js';
 import { useApi } from '../api.js';
-import { Facts, Link, Progress, Section, Volume, Waiting } from '../parts/basics.js';
+import { executorName, Facts, Link, Progress, Section, Volume, Waiting } from '../parts/basics.js';
 import { type Column, Table } from '../parts/table.js';
 
 type Sized = { memoryUsed: number; diskUsed: number };
@@ -83,7 +83,7 @@ export function RddPage({ id }: { id: string }) {
           rowKey={({ blockName }) => blockName}
           columns={[
             { title: 'Block', sort: ({ blockName }) => blockName, cell: ({ blockName }) => blockName },
-            { title: 'Executors', kind: 'wide', cell: ({ executors }) => executors.join(', ') },
+            { title: 'Held by', kind: 'wide', cell: ({ executors }) => executors.map(executorName).join(', ') },
             ...sizeColumns,
           ]}
         />

@@ -1,5 +1,5 @@
 import type { ComponentChildren } from 'preact';
-import { formatBytes, formatCount, formatDuration } from '../../units.js';
+import { formatBytes, formatCount, formatDuration, plural } from '../../units.js';
 import { type Reply, timeOf, useScope } from '../api.js';
 
 type Parent = { children: ComponentChildren };
@@ -64,9 +64,7 @@ const tones: Record<string, string> = {
   SUCCEEDED: 'good',
   SUCCESS: 'good',
   COMPLETE: 'good',
-  ALIVE: 'good',
   FAILED: 'bad',
-  DEAD: 'bad',
 };
 
 export const toneOf = (status: string) => tones[status] ?? 'quiet';
@@ -87,7 +85,7 @@ export function Progress(props: { done: number; active: number; failed: number; 
         <span class="running" style={width(active)} />
       </div>
       {formatCount(done)} / {formatCount(total)}
-      {failed > 0 && <span class="failures">{formatCount(failed)} failed</span>}
+      {failed > 0 && <span class="failures">{plural(failed, 'failed attempt')}</span>}
     </div>
   );
 }
@@ -106,6 +104,8 @@ export function Elapsed({ from, to }: { from?: string; to?: string }) {
   const { now } = useScope();
   return from ? <>{formatDuration(Math.max(0, (to ? timeOf(to) : now) - timeOf(from)))}</> : <Nothing />;
 }
+
+export const executorName = (id: string) => (id === 'driver' ? id : `executor ${id}`);
 
 export function Nothing() {
   return <span class="faint">–</span>;

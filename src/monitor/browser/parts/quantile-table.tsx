@@ -10,6 +10,8 @@ export function QuantileTable({ summary }: { summary: TaskSummary }) {
   const { inputMetrics, outputMetrics, shuffleReadMetrics, shuffleWriteMetrics } = summary;
   const rows: Row[] = [
     ['Duration', summary.duration, formatDuration, true],
+    ['Run time', summary.executorRunTime, formatDuration, true],
+    ['Starting and reporting', summary.schedulerDelay, formatDuration],
     ['GC time', summary.jvmGcTime, formatDuration, true],
     ['Input', inputMetrics.bytesRead, formatBytes],
     ['Input records', inputMetrics.recordsRead, formatCount],

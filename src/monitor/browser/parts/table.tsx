@@ -3,7 +3,7 @@ import { useState } from 'preact/hooks';
 import { formatCount } from '../../units.js';
 import { type Reply, useApi } from '../api.js';
 
-export const PAGE_LENGTH = 50;
+const PAGE_LENGTH = 50;
 
 export interface Column<Row> {
   title: string;

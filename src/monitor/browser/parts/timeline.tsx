@@ -2,7 +2,7 @@ import type { Span, Timeline as TimelineData } from '../../rest/timeline.js';
 import { formatDuration, plural } from '../../units.js';
 import { useApi } from '../api.js';
 import { timeTicks, useWidth } from './axis.js';
-import { Section, toneOf } from './basics.js';
+import { executorName, Section, toneOf } from './basics.js';
 
 const LEFT = 104;
 const RIGHT = 28;
@@ -64,7 +64,7 @@ function Lanes({ data: { start, end, executors }, colourOf }: { data: TimelineDa
         {executors.map(({ id, lanes }, index) => (
           <g key={id} transform={`translate(0 ${tops[index]})`}>
             <text x="16" y={(lanes.length * laneHeight) / 2 + 3}>
-              {id === 'driver' ? id : `executor ${id}`}
+              {executorName(id)}
             </text>
             {lanes.map((spans, lane) =>
               spans.map((span) => (
