@@ -14,7 +14,7 @@ interface Shape {
   next?: Map<unknown, Shape>;
 }
 
-export const noStep: Step = { text: '' };
+const noStep: Step = { text: '' };
 
 /** Flattens a graph of values. Subclasses say what becomes of functions and classes. */
 export abstract class ValueWriter {

@@ -109,18 +109,27 @@ const exported = checker
   .getExportsOfModule(checker.getSymbolAtLocation(fileOf('exports'))!)
   .map((symbol) => (symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol));
 
-/** The named members that the published declarations have. */
+/** The named members of ours that the published declarations have. */
+const publicMembers = (type: ts.Type) =>
+  type.getProperties().filter(({ name, declarations: [declaration] = [] }) => {
+    if (!declaration?.getSourceFile().fileName.startsWith(join(root, 'src'))) return false;
+    const isHidden = ts.getCombinedModifierFlags(declaration) & ts.ModifierFlags.NonPublicAccessibilityModifier;
+    return !isHidden && !/^(#|__)/.test(name) && !/^\s*\/\*\* @internal/.test(declaration.getFullText());
+  });
+
 const membersOf = (name: string) =>
-  checker
-    .getDeclaredTypeOfSymbol(exported.find((symbol) => symbol.name === name)!)
-    .getProperties()
-    .filter(
-      ({ declarations }) =>
-        !(ts.getCombinedModifierFlags(declarations![0]) & ts.ModifierFlags.NonPublicAccessibilityModifier),
-    )
-    .filter(
-      ({ name, declarations }) => !/^(#|__)/.test(name) && !/^\s*\/\*\* @internal/.test(declarations![0].getFullText()),
-    );
+  publicMembers(checker.getDeclaredTypeOfSymbol(exported.find((symbol) => symbol.name === name)!));
+
+// Programs depend on these names: add to the file, and never take from it.
+test('every other export, type or value, has the members in fixtures/surface.txt', async () => {
+  const lines = exported.map((symbol) => {
+    const statics = symbol.flags & ts.SymbolFlags.Value ? publicMembers(checker.getTypeOfSymbol(symbol)) : [];
+    const members = ['SparkContext', 'RDD'].includes(symbol.name) ? [] : membersOf(symbol.name);
+    const names = [...statics.map(({ name }) => `static:${name}`), ...members.map(({ name }) => name)];
+    return `${[symbol.name, ...names.sort()].join(' ')}\n`;
+  });
+  await expect(lines.sort().join('')).toMatchFileSnapshot('fixtures/surface.txt');
+});
 
 test('a context and an RDD have these members and no others', () => {
   const namesOf = (name: string) =>

@@ -88,6 +88,22 @@ test.runIf(process.platform === 'linux')('a task that stops early closes its fil
   expect(readdirSync('/proc/self/fd').filter(isOpen)).toEqual([]);
 });
 
+test('local files load no client of another file system, and no library of another format', async () => {
+  const folder = folderOf({
+    'spy.cjs': `const { Module } = require('node:module');
+      const { load } = Module.prototype;
+      Module.prototype.load = function (path) {
+        const [, name] = /node_modules.(@aws-sdk|minizlib|snappy|lz4-napi|seek-bzip)/.exec(path) ?? [];
+        if (name) require('node:fs').writeSync(1, name + ' ');
+        return load.call(this, path);
+      };`,
+  });
+  const program = `await sc.range(0, 9).saveAsTextFile('${folder}/out', { compression: 'gzip' });
+    await sc.textFile('${folder}/out').count()`;
+  const { stdout } = await runProgram(program, {}, { NODE_OPTIONS: `--require ${folder}/spy.cjs` });
+  expect(new Set(stdout.trim().split(' '))).toEqual(new Set(['minizlib']));
+});
+
 test('skipped records are counted and reported', async () => {
   const program = `console.log(String(await sc.jsonFile('${fileOf('1\nx\n3\ny\n')}', { onError: 'skip' }).sum()))`;
   const { stdout, stderr } = await runProgram(program, {});

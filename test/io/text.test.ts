@@ -3,7 +3,15 @@ import { appendFileSync, readdirSync, readFileSync, writeFileSync } from 'node:f
 import { deflateSync, gunzipSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { BinaryFileInput, BinaryRecordInput, TextInput, TextOutput, WholeTextInput } from '../../src/io/library.js';
+import {
+  BinaryFileInput,
+  BinaryRecordInput,
+  CsvInput,
+  JsonInput,
+  TextInput,
+  TextOutput,
+  WholeTextInput,
+} from '../../src/io/library.js';
 import { lineBlocks } from '../../src/io/text/line-blocks.js';
 import { fileOf, folderOf, jobOf, newPath, read, save, taskOf, utf16 } from './formats.js';
 
@@ -12,6 +20,13 @@ const texts = fc.string({ unit: fc.constantFrom('a', 'bc', 'é', '😀', '\n', '
 const numbered = (count) => Array.from({ length: count }, (_, index) => `line ${index} é ${(index * 7919) % 1013}`);
 
 describe('lines', () => {
+  test('of an empty file are none, as are its CSV rows and JSON values', async () => {
+    for (const Input of [TextInput, CsvInput, JsonInput]) {
+      for (const content of ['', '\ufeff'])
+        expect(await read(new Input(fileOf(content)), { partitions: 2 })).toEqual([]);
+    }
+  });
+
   test('each is read exactly once, however the file is split', async () => {
     const path = fileOf('');
     const property = fc.asyncProperty(
