@@ -1,11 +1,11 @@
 import type { ByteWriter } from './bytes.js';
 import type { ClassTable } from './classes.js';
 import { Column, Kind, MAX_DEPTH, MAX_FIELDS, MAX_TUPLE } from './column-format.js';
-import { hasOnlyElements } from './values-shape.js';
+import { isLatin1 } from './size.js';
+import { hasOnlyElements, isDense } from './values-shape.js';
 import { isPlainInstance, packValue } from './values.js';
 
 const MAX_FLATTENED = 1 << 24;
-const wide = /[^\0-\xff]/;
 
 /** Writes values as typed columns where their shapes agree, and through `packValue` where they do not. */
 export class ColumnWriter {
@@ -56,7 +56,7 @@ export class ColumnWriter {
       out.count(value.length);
     }
     const text = values.join('');
-    const isWide = wide.test(text);
+    const isWide = !isLatin1(text);
     const offset = out.reserve(isWide ? text.length * 2 : text.length);
     out.buffer[start] = isWide ? Column.Utf16 : Column.Latin1;
     out.buffer.write(text, offset, out.length - offset, isWide ? 'utf16le' : 'latin1');
@@ -66,15 +66,15 @@ export class ColumnWriter {
   private arrays(arrays: unknown[][], depth: number): boolean {
     const { out } = this;
     const width = arrays[0].length;
-    // A RegExp match, say, has properties too.
-    if (!hasOnlyElements(arrays[0])) return false;
+    // Listing each array's keys would cost more than all the rest. RegExp matches are the common case of extra ones.
+    if (!hasOnlyElements(arrays[0]) || arrays.some((array) => 'index' in array)) return false;
     if (width > 0 && width <= MAX_TUPLE && arrays.every((array) => array.length === width)) {
       out.byte(Column.Tuple);
       out.byte(width);
       for (let position = 0; position < width; position++) {
         // `at`, because an indexed read here would teach V8 to turn the program's number arrays into boxed ones.
         const items = arrays.map((array) => array.at(position));
-        if (!this.column(items, depth + 1)) return false;
+        if (hasHoles(arrays, items) || !this.column(items, depth + 1)) return false;
       }
       return true;
     }
@@ -90,7 +90,7 @@ export class ColumnWriter {
     if (total > MAX_FLATTENED) return false;
     const items: unknown[] = [];
     for (const array of arrays) for (let i = 0; i < array.length; i++) items.push(array.at(i));
-    return this.column(items, depth + 1);
+    return !hasHoles(arrays, items) && this.column(items, depth + 1);
   }
 
   private others(values: object[], depth: number): boolean {
@@ -138,6 +138,10 @@ export class ColumnWriter {
     }
     return byKind.every((column) => column.length === 0 || this.column(column, depth + 1));
   }
+}
+
+function hasHoles(arrays: unknown[][], items: unknown[]): boolean {
+  return items.includes(undefined) && !arrays.every(isDense);
 }
 
 function kindOf(value: unknown): number {

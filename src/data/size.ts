@@ -2,9 +2,13 @@ import { type Batch, Pairs } from './batch.js';
 
 const SAMPLES = 8;
 const MAX_VISITS = 400;
-const wide = /[^\0-\xff]/;
 
 let visitsLeft = 0;
+
+/** Whether each character fits in a byte. V8 knows that at once of a string that it keeps so. */
+export function isLatin1(text: string): boolean {
+  return !/[^\0-\xff]/.test(text);
+}
 
 /** Roughly the heap bytes of a value. It depends only on the value, so that a rerun spills at the same record. */
 export function sizeOf(value: unknown): number {
@@ -31,7 +35,7 @@ function sampleIndex(i: number, taken: number, length: number): number {
 
 function measure(value: unknown): number {
   if (typeof value === 'number') return (value | 0) === value ? 0 : 16;
-  if (typeof value === 'string') return 24 + value.length * (wide.test(value.slice(0, 256)) ? 2 : 1);
+  if (typeof value === 'string') return 24 + value.length * (isLatin1(value.slice(0, 256)) ? 1 : 2);
   if (typeof value === 'bigint') return 24;
   if (typeof value !== 'object' || value === null) return 0;
   if (visitsLeft-- <= 0) return 64;
@@ -64,7 +68,7 @@ function measureSample(items: unknown[]): number {
 
 /** How many records like those of this batch make a batch that is cheap to hold. It grows fourfold at most. */
 export function nextBatchLength(batch: Batch): number {
-  return Math.max(1, Math.min(2048, batch.length * 4, Math.floor(((256 << 10) * batch.length) / sizeOfBatch(batch))));
+  return Math.max(1, Math.min(2048, batch.length * 4, Math.floor(((120 << 10) * batch.length) / sizeOfBatch(batch))));
 }
 
 /** How many more records a growing structure may take before it is measured again. */

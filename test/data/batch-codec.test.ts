@@ -112,3 +112,13 @@ test('nonsense with a good checksum gives records or a FormatError, and nothing 
   fc.assert(fc.property(records, damage, survives), { seed: 3, numRuns: 3000 });
   expect(refused).toBeGreaterThan(1000);
 });
+
+test('a hole or a RegExp match in a later record is kept', () => {
+  const holey = Object.assign(new Array(2), { 1: 'b' });
+  for (const odd of [holey, /(?<letter>b)/.exec('ab')]) {
+    for (const first of [['a', 'b'], []]) {
+      const [, back] = decodeRecords(encodeBatch([first, odd], classes), classes);
+      expect(Object.entries(back)).toEqual(Object.entries(odd));
+    }
+  }
+});
