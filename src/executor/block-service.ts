@@ -31,7 +31,7 @@ export class BlockService {
         store.commit(block, note, thread, inHeap ? thread : undefined);
         if (level.replication > 1) await this.replicate(block, level, thread);
       },
-      abandonBlock: (block) => store.abandon(block),
+      abandonBlock: (block) => store.abandon(block, thread),
       touchBlock: (id) => store.touch(id),
     };
   }
@@ -40,7 +40,9 @@ export class BlockService {
   forPeer(peer: object): BlockMethods<PeerApi> {
     const { store } = this;
     return {
-      openBlock: (block) => {
+      openBlock: async (block) => {
+        // A writer may take longer than the network's time-out, which would end every other call on the connection.
+        if (store.isWriting(block)) return undefined;
         const reader = {};
         return store.open(block, reader).finally(() => store.release(reader));
       },
@@ -51,6 +53,7 @@ export class BlockService {
         store.commit(block, note, peer);
         store.release(peer, block);
       },
+      abandonBlock: (block) => store.release(peer, block),
     };
   }
 
@@ -75,15 +78,19 @@ export class BlockService {
 
   /** Too few executors is no error, as in Spark: the block just has fewer copies. */
   private async replicate(block: Block, level: StorageSpec, thread: ThreadHandle): Promise<void> {
+    const { task } = thread;
+    // A task is killed when its input is made anew, and then its block must not spread.
+    const isKilled = (): boolean => thread.task !== task || task?.killTimer !== undefined;
     const listing = await this.store.open(block, thread);
     const others = await this.driver.call('peers');
     for (let tried = 0, copies = 1; listing && tried < others.length && copies < level.replication; tried++) {
       const peer = others[(block.partition + tried) % others.length];
       try {
         if (await this.peers.call(peer, 'claimBlock', block, level)) {
-          for (let index = 0; index < listing.chunks; index++) {
+          for (let index = 0; index < listing.chunks && !isKilled(); index++) {
             await this.peers.call(peer, 'appendBlock', block, this.store.read(block, index));
           }
+          if (isKilled()) return await this.peers.call(peer, 'abandonBlock', block);
           await this.peers.call(peer, 'commitBlock', block, listing.note);
         }
         copies++;

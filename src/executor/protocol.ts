@@ -14,7 +14,7 @@ export interface TaskSpec {
   partition: number;
   attempt: number;
   /** The shuffles of its stage that are complete. */
-  shuffles: (ShuffleVersion & { bytes: number })[];
+  shuffles: ShuffleVersion[];
   /** By block id: what its sources read, and which other executors have its persisted blocks. */
   splits: Record<string, Uint8Array[]>;
   replicas: Record<string, Address[]>;
@@ -107,10 +107,11 @@ export interface PeerApi {
   claimBlock(block: Block, level: StorageSpec): boolean;
   appendBlock(block: Block, chunk: Uint8Array): void;
   commitBlock(block: Block, note: BlockNote): void;
+  abandonBlock(block: Block): void;
 }
 
 /** What an executor's main thread does for its task threads. */
-export interface HostApi extends Pick<DriverApi, 'deliver'>, Pick<PeerApi, 'appendBlock'> {
+export interface HostApi extends Pick<DriverApi, 'deliver'>, Pick<PeerApi, 'appendBlock' | 'abandonBlock'> {
   taskEnded(outcome: Outcome): void;
   /** Undefined if that version is no longer current. */
   mapLocations(shuffle: ShuffleVersion): Promise<MapLocation[] | undefined>;
@@ -120,7 +121,6 @@ export interface HostApi extends Pick<DriverApi, 'deliver'>, Pick<PeerApi, 'appe
   readBlock(block: Block, index: number, peer: Address | undefined): Uint8Array | Promise<Uint8Array>;
   reserve(block: Block, bytes: number): boolean;
   commitBlock(block: Block, note: BlockNote, level: StorageSpec, inHeap: boolean): Promise<void>;
-  abandonBlock(block: Block): void;
   touchBlock(id: string): void;
   broadcast(id: number): Promise<SharedArrayBuffer>;
   /** Downloads an added file, and gives its path. */

@@ -94,7 +94,8 @@ export class BlockStore<Note> {
 
   /** Counts more memory for a block being written, evicting others if that makes room. */
   reserve(block: Block, bytes: number): boolean {
-    const entry = this.entries.get(blockId(block))!;
+    const entry = this.entries.get(blockId(block));
+    if (!entry) return false;
     let excess = this.memoryBytes + bytes - this.budget;
     const victims: Entry<Note>[] = [];
     for (const other of this.entries.values()) {
@@ -133,10 +134,10 @@ export class BlockStore<Note> {
     this.announce(entry, entry.doomed || (entry.level.useMemory && !!entry.spool?.isOnDisk));
   }
 
-  /** Gives up a block that does not fit, or cannot be read. */
-  abandon(block: Block): void {
+  /** Gives up a block that does not fit, or cannot be read. It may have become someone else's meanwhile. */
+  abandon(block: Block, user: object): void {
     const entry = this.entries.get(blockId(block));
-    if (entry) this.remove(entry, true);
+    if (entry?.readers.has(user)) this.remove(entry, true);
   }
 
   /** Ends the reads of a task or a peer, and drops what it left half written. */

@@ -26,3 +26,17 @@ test("a writer whose connection ended cannot add to the next writer's block", as
   store.commit(block, 'whole', second);
   expect(await store.open(block, {})).toEqual({ chunks: 1, note: 'whole' });
 });
+
+test('only a reader or the writer of a block can give it up', () => {
+  const store = new BlockStore(
+    1000,
+    () => join(scratch(), 'block'),
+    () => {},
+  );
+  const [writer, earlierReader] = [{}, {}];
+  store.claim(block, StorageLevel.MEMORY_ONLY, writer);
+  store.abandon(block, earlierReader);
+  expect(store.reserve(block, 10)).toBe(true);
+  store.abandon(block, writer);
+  expect([store.reserve(block, 10), store.memoryBytes]).toEqual([false, 0]);
+});

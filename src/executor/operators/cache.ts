@@ -1,5 +1,5 @@
 import { programClasses } from '../../closure/program-classes.js';
-import { ClusterError, FormatError } from '../../config/errors.js';
+import { ClusterError, FormatError, IOError } from '../../config/errors.js';
 import { messageOf } from '../../config/message-of.js';
 import { type Batch, forEachBatch, Pairs, type Stream, type Work } from '../../data/batch.js';
 import { decodeChunks, encodeFrames } from '../../data/batch-codec.js';
@@ -7,6 +7,7 @@ import { detach, sizeOfBatch } from '../../data/size.js';
 import { type Block, blockId, type NodeSpec } from '../../plan/stage.js';
 import type { StorageSpec } from '../../plan/storage-level.js';
 import { toWire } from '../../rpc/wire-error.js';
+import { DiskError } from '../../storage/disk.js';
 import type { FoundBlock } from '../protocol.js';
 import { Scope } from '../scope.js';
 import type { Task } from '../task.js';
@@ -68,7 +69,14 @@ function* store(scope: Scope, block: Block, level: StorageSpec, computed: Genera
       held.updates = scope.updates();
       task.thread.blocks.set(blockId(block), held);
       const records = held.batches.reduce((count, batch) => count + batch.length, 0);
-      task.call('commitBlock', block, { records, updates: held.updates }, level, true);
+      try {
+        task.call('commitBlock', block, { records, updates: held.updates }, level, true);
+      } catch (error) {
+        // The store must know of every block in the heap, or nothing would ever drop it.
+        task.thread.blocks.delete(blockId(block));
+        task.thread.host.send('abandonBlock', block);
+        throw error;
+      }
       return yield* held.batches;
     }
     if (!level.useDisk) {
@@ -124,7 +132,11 @@ function* serialize(task: Task, block: Block, stream: Stream): Work<{ chunks: nu
   let chunks = 0;
   let records = 0;
   const flush = (): void => {
-    task.call('appendBlock', block, Buffer.concat(frames));
+    try {
+      task.call('appendBlock', block, Buffer.concat(frames));
+    } catch (error) {
+      throw error instanceof IOError ? new DiskError(error.message) : error;
+    }
     [frames, bytes] = [[], 0];
     chunks++;
   };
