@@ -14,6 +14,8 @@ export type Partitioning = number | Partitioner<any>;
 export interface Route {
   router: Router;
   baggage: Capture[];
+  /** A finer route, which cuts each partition into so many slices. */
+  slices?: { route: Route; counts: number[] };
 }
 
 /** For partitioners whose size is not known yet: how to find it. */
@@ -29,6 +31,8 @@ export interface KeyedStep {
   /** Applied before a shuffle. */
   combiner?: Combiner;
   baggage?: Capture[];
+  /** Whether `op` may be done to one slice of a partition after another, where the route has slices. */
+  inSlices?: boolean;
   /** What to do with the partitioned parents. Unset, their one parent's pairs are the result. */
   op?: (wasShuffled: boolean) => Op;
 }
@@ -51,8 +55,7 @@ export function keyedNode(session: Session, parents: PlanNode[], step: KeyedStep
     const placed = { numPartitions: partitioner.numPartitions!, partitioner };
     const isPlaced = (parent: PlanNode): boolean =>
       !!parent.partitioner && parent.numPartitions === placed.numPartitions && partitioner.equals(parent.partitioner);
-    const shuffleOf = (parent: PlanNode): Definition => {
-      const route = during(made, () => routeOf(partitioner));
+    const shuffleOf = (parent: PlanNode, route = during(made, () => routeOf(partitioner))): Definition => {
       const op = {
         kind: 'shuffle',
         shuffleId: nextShuffleId++,
@@ -63,9 +66,17 @@ export function keyedNode(session: Session, parents: PlanNode[], step: KeyedStep
     };
     if (!step.op)
       return isPlaced(parents[0]) ? { ...placed, op: { kind: 'union', starts: [0] } } : shuffleOf(parents[0]);
-    const inputs = parents.map((parent) =>
-      isPlaced(parent) ? parent : new PlanNode(made, [parent], undefined).redefine(shuffleOf(parent)),
-    );
+    const nodeOf = (definition: Definition): PlanNode =>
+      new PlanNode(made, definition.parents!, undefined).redefine(definition);
+    const slices = step.inSlices && !isPlaced(parents[0]) && routes.get(partitioner)?.slices;
+    if (slices) {
+      let total = 0;
+      const groups = slices.counts.map((length) => Array.from({ length }, (): [number, number] => [0, total++]));
+      const dealt = nodeOf({ ...shuffleOf(parents[0], slices.route), numPartitions: total, partitioner: undefined });
+      const done = nodeOf({ op: step.op(true), numPartitions: total, parents: [dealt], baggage });
+      return { ...placed, op: { kind: 'gather', groups }, parents: [done] };
+    }
+    const inputs = parents.map((parent) => (isPlaced(parent) ? parent : nodeOf(shuffleOf(parent))));
     return { ...placed, op: step.op(inputs[0] !== parents[0]), parents: inputs, baggage };
   };
 

@@ -2,11 +2,12 @@ import type { Capture } from '../closure/capture.js';
 import { StateError } from '../config/errors.js';
 import { keysEqual } from '../data/keys.js';
 import { type Comparator, compareKeys } from '../data/order.js';
-import { chooseBounds, Reservoir } from '../executor/algorithms/selection.js';
+import { chooseRanges, type Range } from '../executor/algorithms/ranges.js';
+import { Reservoir } from '../executor/algorithms/selection.js';
 import type { Origin, Planner } from '../plan/node.js';
 import { Partitioner, rangePartition } from '../plan/partitioner.js';
 import { check, checkedComparator, checkFlag, checkPartitions } from './checks.js';
-import { routes, unsettled } from './keyed.js';
+import { type Route, routes, unsettled } from './keyed.js';
 import { during, origin, ship } from './origin.js';
 import type { Pair, RDD } from './rdd/rdd.js';
 import { slicesNode } from './sources.js';
@@ -38,14 +39,20 @@ export class RangePartitioner<K = unknown> extends Partitioner<K> {
       const settle = async (planner: Planner): Promise<void> => {
         await keys.node.resolve(planner);
         const wanted = partitions ?? keys.node.numPartitions;
-        const bounds = wanted > 1 ? await sampleBounds(planner, made, keys, wanted, order) : [];
+        const ranges = wanted > 1 ? await sampleRanges(planner, made, keys, wanted, order) : [{ cuts: [] }];
         // Two actions may have sampled at once. All shuffles must use the same bounds.
         if (!unsettled.delete(this)) return;
-        const shipped = during(made, () => ship(bounds, 'the sampled keys'));
-        const router = { kind: 'range', bounds: shipped.payload, compare: order?.payload, ascending } as const;
-        routes.set(this, { router, baggage: order ? [shipped, order] : [shipped] });
-        this.bounds = bounds;
-        this.numPartitions = bounds.length + 1;
+        const routeBy = (bounds: unknown[]): Route => {
+          const shipped = during(made, () => ship(bounds, 'the sampled keys'));
+          const router = { kind: 'range', bounds: shipped.payload, compare: order?.payload, ascending } as const;
+          return { router, baggage: order ? [shipped, order] : [shipped] };
+        };
+        this.bounds = ranges.slice(0, -1).map((range) => range.bound);
+        const cuts = ranges.flatMap((range) => [...range.cuts, range.bound]).slice(0, -1);
+        const counts = (ascending ? ranges : ranges.toReversed()).map((range) => range.cuts.length + 1);
+        const slices = cuts.length > this.bounds.length ? { route: routeBy(cuts), counts } : undefined;
+        routes.set(this, { ...routeBy(this.bounds), slices });
+        this.numPartitions = ranges.length;
       };
       unsettled.set(this, settle);
     });
@@ -66,13 +73,13 @@ export class RangePartitioner<K = unknown> extends Partitioner<K> {
   }
 }
 
-async function sampleBounds(
+async function sampleRanges(
   planner: Planner,
   made: Origin,
   keys: RDD<unknown>,
   parts: number,
   order: Capture | undefined,
-): Promise<unknown[]> {
+): Promise<Range[]> {
   const size = Math.max(
     20,
     Math.ceil(Math.min(MAX_SAMPLES, 3 * SAMPLES_PER_PARTITION * parts) / Math.max(1, keys.node.numPartitions)),
@@ -87,16 +94,16 @@ async function sampleBounds(
   // Not through a shuffle, whose tasks would count toward accumulators.
   const sample = (await planner.survey(reservoirs.node)).flat(2) as [unknown, number][];
   if (!order)
-    return chooseBounds(
+    return chooseRanges(
       sample.sort((a, b) => compareKeys(a[0], b[0])),
       parts,
     );
   // In a task, the comparator has the variables that it had when it was given.
-  const bounds = during(made, () =>
+  const ranges = during(made, () =>
     keys
       .derive(slicesNode(sample, 1))
       .narrow<[unknown, number]>({ kind: 'sort', ascending: true, compare: order.payload }, [order])
-      .mapPartitions((sorted) => chooseBounds(sorted, parts)),
+      .mapPartitions((sorted) => chooseRanges(sorted, parts)),
   );
-  return (await planner.survey(bounds.node))[0];
+  return (await planner.survey(ranges.node))[0] as Range[];
 }

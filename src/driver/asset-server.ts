@@ -17,7 +17,8 @@ export class AssetServer {
       return { size, chunk: readExtent(path, [offset, Math.min(CHUNK_BYTES, size - offset)]) };
     }
     const bytes = this.broadcasts.get(asset.broadcast);
-    if (!bytes) throw new StateError(`Broadcast ${asset.broadcast} was destroyed.`);
+    if (!bytes)
+      throw new StateError(`Broadcast ${asset.broadcast} was destroyed, or belongs to a context that has stopped.`);
     return { size: bytes.length, chunk: bytes.subarray(offset, offset + CHUNK_BYTES) };
   }
 }

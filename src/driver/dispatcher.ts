@@ -127,7 +127,10 @@ export class Dispatcher {
     this.jobsByStage.get(stage)?.begin(taskId);
     this.monitor.post({ type: 'taskStart', time, task: taskInfo(task) });
     try {
-      if (!stages.has(stage.stageId)) link!.send('defineStage', stage.stageId, stage.code);
+      if (!stages.has(stage.stageId)) {
+        stage.stage.chooseJoinSides((id) => shuffles.find(({ shuffleId }) => shuffleId === id)?.bytes ?? 0);
+        link!.send('defineStage', stage.stageId, stage.code);
+      }
       stages.add(stage.stageId);
       link!.send('launch', task.thread, spec);
     } catch (error) {

@@ -8,7 +8,7 @@ import { readThroughCache } from './operators/cache.js';
 import { combine, restoreCombiner } from './operators/combine.js';
 import { readInput, writeOutput } from './operators/formats.js';
 import { group } from './operators/group.js';
-import { join, sizeHint } from './operators/join.js';
+import { join } from './operators/join.js';
 import { cartesian, mapAsyncBatches, mapPartitions } from './operators/partitions.js';
 import { readShuffle } from './operators/shuffle-read.js';
 import { sort } from './operators/sort.js';
@@ -36,6 +36,7 @@ export function compute(scope: Scope, index: number, partition: number): Pipelin
 function computeOp(scope: Scope, node: NodeSpec, partition: number): Pipeline {
   const { task } = scope;
   const { op } = node;
+  const memory = task.memoryFor(node.holders);
   const parent = (position = 0, index = partition): Pipeline => compute(scope, node.parents[position], index);
   const parents = (): Pipeline[] => inputsOf(op, partition, node.parents).map((input) => parent(...input));
   const from = (source: Stream): Pipeline => new Pipeline(task, source);
@@ -82,18 +83,13 @@ function computeOp(scope: Scope, node: NodeSpec, partition: number): Pipeline {
     case 'shuffle':
       return from(readShuffle(task, op.shuffleId, partition));
     case 'combine':
-      return from(combine(task, parent(), restoreCombiner(scope, op.combiner)));
+      return from(combine(task, memory, parent(), restoreCombiner(scope, op.combiner)));
     case 'group':
-      return group(scope, op, parents());
+      return group(scope, memory, op, parents());
     case 'join':
-      return join(
-        task,
-        op,
-        parents(),
-        node.parents.map((index) => sizeHint(task, index)),
-      );
+      return join(task, memory, op, parents());
     case 'sort':
-      return from(sort(task, parent(), op.ascending, scope.restoreIfAny(op.compare)));
+      return from(sort(task, memory, parent(), op.ascending, scope.restoreIfAny(op.compare)));
     case 'output':
       return from(writeOutput(scope, op, parent(), partition));
   }

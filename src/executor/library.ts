@@ -9,6 +9,7 @@ import { rangePartition } from '../plan/partitioner.js';
 import * as sketches from './algorithms/distinct-sketch.js';
 import { mapConcurrently } from './algorithms/map-concurrently.js';
 import { pipeThrough } from './algorithms/pipe.js';
+import { chooseRanges } from './algorithms/ranges.js';
 import * as records from './algorithms/records.js';
 import * as selection from './algorithms/selection.js';
 import * as statistics from './algorithms/stat-counter.js';
@@ -23,6 +24,7 @@ registerLibrary('firesteel', {
   ...statistics,
   KeyMap,
   Random,
+  chooseRanges,
   compareKeys,
   directed,
   keysEqual,

@@ -58,7 +58,7 @@ function* streamOf(task: Task, source: Stream, steps: Step[]): Stream {
 }
 
 /** Gathers a loop's records into batches. The first are short, since records may be large or few may be wanted. */
-class Output {
+export class Output {
   keys: unknown[] = Array.of();
   values: unknown[] = Array.of();
   limit = 1;

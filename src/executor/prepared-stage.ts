@@ -1,31 +1,15 @@
 import type { Payload } from '../closure/capture.js';
 import { prepare } from '../closure/restore.js';
-import type { Op } from '../plan/op.js';
 import { functionsOf, type NodeSpec, type StageCode } from '../plan/stage.js';
 
 type Restore = Awaited<ReturnType<typeof prepare>>;
 
-const holdsMemory = new Set<Op['kind']>(['combine', 'group', 'join', 'sort']);
-const MAX_SHARERS = 16;
-
 /** A stage's code on a task thread, with its modules imported and its functions compiled. */
 export class PreparedStage {
   readonly ready: Promise<void>;
-  /** How many operators of one task may hold memory at once. */
-  readonly sharers: number;
   private readonly restorers = new Map<Payload, Restore>();
 
   constructor(readonly code: StageCode) {
-    const counts: number[] = [];
-    for (const { op, parents } of code.nodes) {
-      const above = parents.reduce(
-        (total, parent) =>
-          op.kind === 'gather' || op.kind === 'union' ? Math.max(total, counts[parent]) : total + counts[parent],
-        0,
-      );
-      counts.push(Math.min(MAX_SHARERS, above + Number(holdsMemory.has(op.kind))));
-    }
-    this.sharers = Math.max(1, counts.at(-1)! + Number(!!code.writes?.combiner));
     this.ready = this.prepareAll();
   }
 

@@ -47,11 +47,13 @@ export const helpers = {
       'A function returned a promise where a value is needed. Use mapAsync for asynchronous work.',
     );
   },
-  iterable(value: unknown): Iterable<unknown> {
+  iterable(value: unknown, operation: string): Iterable<unknown> {
     if (value instanceof Promise) helpers.notSync(value);
     if (typeof (value as Iterable<unknown> | undefined)?.[Symbol.iterator] === 'function')
       return value as Iterable<unknown>;
-    throw new ValueError(`A function returned ${describe(value)} where an array or another iterable is needed.`);
+    throw new ValueError(
+      `The function given to ${operation} returned ${describe(value)} where an array or another iterable is needed.`,
+    );
   },
 };
 
@@ -61,8 +63,8 @@ export function call(name: string, expression: string): string {
 }
 
 /** The body appears once, since it holds all later steps. Arrays are indexed, which is much faster than iterating. */
-function each(local: string, expression: string, body: string): string {
-  return `const ${local}all = ${expression}, ${local}it = Array.isArray(${local}all) ? undefined : iterable(${local}all)[Symbol.iterator]();
+function each(operation: StepName, local: string, expression: string, body: string): string {
+  return `const ${local}all = ${expression}, ${local}it = Array.isArray(${local}all) ? undefined : iterable(${local}all, '${operation}')[Symbol.iterator]();
     for (let ${local}at = 0; ; ${local}at++) {
       let ${local};
       if (${local}it === undefined) { if (${local}at >= ${local}all.length) break; ${local} = ${local}all[${local}at]; }
@@ -75,11 +77,12 @@ export const templates: Record<StepName | 'keys' | 'values' | 'limit' | 'count' 
   map: ({ state, local, whole, next }) => whole((record) => call(local, `${state}(${record})`) + next(local)),
   filter: ({ state, local, current, whole, next }) =>
     whole((record) => `${call(local, `${state}(${record})`)} if (${local}) { ${next(...current)} }`),
-  flatMap: ({ state, local, whole, next }) => whole((record) => each(local, `${state}(${record})`, next(local))),
+  flatMap: ({ state, local, whole, next }) =>
+    whole((record) => each('flatMap', local, `${state}(${record})`, next(local))),
   mapValues: ({ state, local, split, next }) =>
     split((key, value) => call(local, `${state}(${value})`) + next(key, local)),
   flatMapValues: ({ state, local, split, next }) =>
-    split((key, value) => each(local, `${state}(${value})`, next(key, local))),
+    split((key, value) => each('flatMapValues', local, `${state}(${value})`, next(key, local))),
   keys: ({ split, next }) => split((key) => next(key)),
   values: ({ split, next }) => split((_, value) => next(value)),
   limit: ({ state, current, next }) => `{ ${next(...current)} } if (--${state}.left === 0) return true;`,

@@ -15,8 +15,6 @@ import type { TaskThread } from './task-thread.js';
 /** One attempt at one partition: what its operators share. */
 export class Task {
   readonly metrics: TaskMetrics = { ...noMetrics };
-  /** What each operator may hold before it spills. */
-  readonly memory: number;
   /** The scratch directory. A retry takes the next, in case this one is full. */
   readonly dir: number;
   readonly completionListeners: (() => unknown)[] = [];
@@ -33,7 +31,6 @@ export class Task {
     readonly stage: PreparedStage,
     readonly thread: TaskThread,
   ) {
-    this.memory = thread.memory.taskBytes / stage.sharers;
     this.dir = (spec.partition + spec.attempt) % thread.setup.dirs.length;
   }
 
@@ -70,6 +67,11 @@ export class Task {
     return this.start(method, ...args)();
   }
 
+  /** What the operator may hold that is the last of so many `holders`: a half for the first, a third for the second. */
+  memoryFor(holders: number): number {
+    return this.thread.memory.taskBytes / (holders + 1);
+  }
+
   noteMemory(bytes: number): void {
     this.metrics.peakMemoryBytes = Math.max(this.metrics.peakMemoryBytes, Math.round(bytes));
   }
@@ -84,7 +86,7 @@ export class Task {
   }
 
   newSpill(buckets: number): BucketWriter {
-    const spill = new BucketWriter(this.newPath(), buckets, this.memory, programClasses);
+    const spill = new BucketWriter(this.newPath(), buckets, this.memoryFor(1), programClasses);
     this.completionListeners.push(() => {
       this.metrics.spilledBytes += spill.bytes;
       spill.remove();
@@ -93,11 +95,15 @@ export class Task {
   }
 
   forFormat(partitionId: number, bytesMetric: 'inputBytes' | 'outputBytes'): FormatTask {
+    const signalNow = (): AbortSignal => this.signal;
     return {
       config: this.thread.config,
       partitionId,
       taskAttemptId: this.spec.taskId,
-      signal: this.signal,
+      // Reading it looks for a cancellation, which a reader that never returns to the event loop would not hear of.
+      get signal() {
+        return signalNow();
+      },
       addBytes: (bytes) => void (this.metrics[bytesMetric] += bytes),
       skipped: (reason) => void (this.skipped ??= { count: 0, firstReason: reason }).count++,
     };

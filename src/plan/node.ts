@@ -38,6 +38,8 @@ export interface Planner {
 export type Define = { now(): Definition } | { later(planner: Planner): Promise<Definition> };
 
 const noNames: ReadonlySet<string> = new Set();
+const holdsMemory = new Set<Op['kind']>(['combine', 'group', 'join', 'sort']);
+const MAX_HOLDERS = 15;
 let nextId = 0;
 
 /** One step of a lineage. */
@@ -52,6 +54,11 @@ export class PlanNode {
   classes: Map<string, Capture> = new Map();
   /** Their names, as far as the program has shown them. Unlike `classes`, they are known before the node is defined. */
   classNames: ReadonlySet<string> = noNames;
+  /**
+   * How many operators hold memory in a task that computes it, which sets its share. Where an operator spills decides
+   * the order of its records, so this depends on nothing downstream, and stays the same when a checkpoint cuts the lineage.
+   */
+  holders = 0;
   private settled?: Definition;
   private settling?: Promise<void>;
 
@@ -99,9 +106,10 @@ export class PlanNode {
   }
 
   redefine(definition: Definition): this {
-    this.settled = definition;
     this.define = undefined;
     this.parents = definition.parents ?? this.parents;
+    if (!this.settled) this.holders = countHolders(definition.op, this.parents);
+    this.settled = definition;
     const own = unpackBaggage(definition.baggage ?? []).classes;
     if (own.size > 0) this.addClassNames(new Set(own.keys()));
     const maps = [this.classes, ...this.parents.map((parent) => parent.classes), own].filter((map) => map.size > 0);
@@ -127,6 +135,13 @@ export class PlanNode {
     this.pendingCheckpoint = undefined;
     this.isCheckpointed = true;
   }
+}
+
+function countHolders({ kind }: Op, parents: PlanNode[]): number {
+  if (kind === 'shuffle') return 0;
+  const readsInTurn = kind === 'gather' || kind === 'union';
+  const above = parents.reduce((count, { holders }) => (readsInTurn ? Math.max(count, holders) : count + holders), 0);
+  return Math.min(MAX_HOLDERS, above + Number(holdsMemory.has(kind)));
 }
 
 /** A graph's nodes, each after its parents. It does not recurse, so a lineage may be any length. */

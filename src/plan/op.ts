@@ -43,7 +43,8 @@ export type Op =
   | { kind: 'combine'; combiner: Combiner }
   /** Gives each key with an array for each parent, or one bare array, or what `fn` makes of its values. */
   | { kind: 'group'; as: 'cogroup' | 'array'; fn?: Payload }
-  | { kind: 'join'; keepLeft: boolean; keepRight: boolean }
+  /** `built` is the parent that goes into a table. It decides the records' order, so it is chosen once and kept. */
+  | { kind: 'join'; keepLeft: boolean; keepRight: boolean; built?: number }
   | { kind: 'sort'; ascending: boolean; compare?: Payload }
   /** Gives one record, the writer's receipt. */
   | { kind: 'output'; format: Payload; state: Payload };

@@ -10,6 +10,7 @@ export interface NodeSpec {
   /** Indexes into the stage's table. A shuffle has none: its parent is in another stage. */
   parents: number[];
   numPartitions: number;
+  holders: number;
   storage?: StorageSpec;
 }
 
@@ -67,6 +68,7 @@ export class Stage {
       op: node.definition.op,
       parents: inStage(node).map((parent) => indexes.get(parent)!),
       numPartitions: node.numPartitions,
+      holders: node.holders,
       storage: node.storage && { ...node.storage },
     }));
   }
@@ -83,6 +85,17 @@ export class Stage {
     ]);
     const payloads = [...classes.values()].map((definition) => definition.payload);
     return { nodes: this.nodes, writes: this.writes, classes: payloads, attached };
+  }
+
+  /** Has each join that runs for the first time build its smaller side, as far as the sizes of shuffles tell. */
+  chooseJoinSides(bytesOf: (shuffleId: number) => number): void {
+    const sizes: number[] = [];
+    for (const { op, parents, storage } of this.nodes) {
+      if (op.kind === 'join') op.built ??= sizes[parents[0]] < sizes[parents[1]] ? 0 : 1;
+      if (storage) sizes.push(Infinity);
+      else if (op.kind === 'shuffle') sizes.push(bytesOf(op.shuffleId));
+      else sizes.push(parents.length > 0 ? parents.reduce((bytes, parent) => bytes + sizes[parent], 0) : Infinity);
+    }
   }
 
   /** The shuffles that a node of the table reads, other than through nodes that `isCached` vouches for. */

@@ -224,6 +224,10 @@ export abstract class PairTransformations<T> extends NarrowTransformations<T> {
     return this.byKey([], {
       partitioning,
       baggage: order && [order],
+      inSlices:
+        partitioning instanceof RangePartitioner &&
+        partitioning.ascending === ascending &&
+        partitioning.compare === compare,
       op: () => ({ kind: 'sort', ascending, compare: order?.payload }),
     });
   }

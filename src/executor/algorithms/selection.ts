@@ -1,6 +1,5 @@
 import { ValueError } from '../../config/errors.js';
 import { describe } from '../../data/describe.js';
-import { keysEqual } from '../../data/keys.js';
 import type { Comparator } from '../../data/order.js';
 import { Random } from '../../data/random.js';
 import { detach } from '../../data/size.js';
@@ -70,18 +69,4 @@ export class Reservoir {
     this.threshold *= (1 - random.next()) ** (1 / size);
     this.nextKept += Math.floor(Math.log(1 - random.next()) / Math.log1p(-this.threshold));
   }
-}
-
-/** Keys that cut a sorted, weighted sample into parts of equal weight. A repeated key makes for fewer parts. */
-export function chooseBounds(sample: Iterable<[unknown, number]>, parts: number): unknown[] {
-  const keys = [...sample];
-  const step = keys.reduce((total, [, weight]) => total + weight, 0) / parts;
-  const bounds: unknown[] = [];
-  let reached = 0;
-  for (const [key, weight] of keys) {
-    reached += weight;
-    const isDue = bounds.length < parts - 1 && reached >= step * (bounds.length + 1);
-    if (isDue && (bounds.length === 0 || !keysEqual(key, bounds.at(-1)))) bounds.push(key);
-  }
-  return bounds;
 }

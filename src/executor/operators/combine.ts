@@ -67,8 +67,8 @@ export class CombineTable extends KeyedSink {
   private readonly mergeBatch: MergeBatch;
   private lastSlot = 0;
 
-  constructor(task: Task, functions: CombineFunctions, onFull: (bytes: number) => void) {
-    super(task, onFull);
+  constructor(task: Task, memory: number, functions: CombineFunctions, onFull: (bytes: number) => void) {
+    super(task, memory, onFull);
     this.mergeBatch = compileMerge(functions);
   }
 
@@ -94,10 +94,10 @@ export class CombineTable extends KeyedSink {
   }
 }
 
-export function* combine(task: Task, input: Pipeline, functions: CombineFunctions, level = 0): Stream {
+export function* combine(task: Task, memory: number, input: Pipeline, functions: CombineFunctions, level = 0): Stream {
   let spill: BucketWriter | undefined;
   const route = spillRoute(level);
-  const combined = new CombineTable(task, functions, (bytes) => {
+  const combined = new CombineTable(task, memory, functions, (bytes) => {
     const { keys } = combined.table;
     const limit = task.thread.memory.valueBytes;
     if (keys.length > 1 && level < MAX_SPILL_LEVEL) combined.emptyInto((spill ??= task.newSpill(SPILL_BUCKETS)), route);
@@ -117,7 +117,8 @@ export function* combine(task: Task, input: Pipeline, functions: CombineFunction
   spill.finish();
   const merging = { add: functions.merge, merge: functions.merge, shape: `${functions.shape} spilled` };
   for (let bucket = 0; bucket < SPILL_BUCKETS; bucket++) {
-    if (spill.counts[bucket] > 0) yield* combine(task, new Pipeline(task, spill.read(bucket)), merging, level + 1);
+    if (spill.counts[bucket] > 0)
+      yield* combine(task, memory, new Pipeline(task, spill.read(bucket)), merging, level + 1);
   }
   spill.remove();
 }

@@ -18,12 +18,12 @@ type Form = 'cogroup' | 'array' | 'iterable';
 const mapGroup: Template = ({ state, local, split, next }) =>
   split((key, values) => call(local, `${state}(${key}, ${values})`) + next(key, local));
 
-export function group(scope: Scope, op: OpOf<'group'>, inputs: Pipeline[]): Pipeline {
-  const groups = new Pipeline(scope.task, groupsOf(scope.task, inputs, op.fn ? 'iterable' : op.as, 0));
+export function group(scope: Scope, memory: number, op: OpOf<'group'>, inputs: Pipeline[]): Pipeline {
+  const groups = new Pipeline(scope.task, groupsOf(scope.task, memory, inputs, op.fn ? 'iterable' : op.as, 0));
   return op.fn ? groups.add({ template: mapGroup, state: scope.restore(op.fn), shape: op.fn.shape }) : groups;
 }
 
-function* groupsOf(task: Task, inputs: Pipeline[], form: Form, level: number): Stream {
+function* groupsOf(task: Task, memory: number, inputs: Pipeline[], form: Form, level: number): Stream {
   const hashed = spillRoute(level);
   const route = (key: unknown): number => (hot && keysEqual(hot.key, key) ? HOT_BUCKET : hashed(key));
   let hot: { key: unknown } | undefined;
@@ -41,7 +41,7 @@ function* groupsOf(task: Task, inputs: Pipeline[], form: Form, level: number): S
     firstRows.fill(0);
     rows.clear();
   };
-  const rows = new GroupTable(task, (bytes) => {
+  const rows = new GroupTable(task, memory, (bytes) => {
     const limit = task.thread.memory.valueBytes;
     if (level < MAX_SPILL_LEVEL) spillAll();
     else if (bytes > limit)
@@ -62,7 +62,7 @@ function* groupsOf(task: Task, inputs: Pipeline[], form: Form, level: number): S
       continue;
     }
     const parts = spills.map((spill) => new Pipeline(task, spill.read(bucket)));
-    yield* groupsOf(task, parts, form, bucket === HOT_BUCKET ? MAX_SPILL_LEVEL : level + 1);
+    yield* groupsOf(task, memory, parts, form, bucket === HOT_BUCKET ? MAX_SPILL_LEVEL : level + 1);
   }
   // A function may have kept the hot key's iterable for a later step, so that file waits for the end of the task.
   if (!hot) for (const spill of spills) spill.remove();

@@ -37,25 +37,10 @@ function probeTemplate(isOuter: boolean): Template {
 
 const asPairs: Step = { template: ({ split, next }) => split(next), state: undefined };
 
-/** The shuffled bytes behind a node. A cache is not looked behind, so the choice of side does not depend on its state. */
-export function sizeHint(task: Task, index: number): number {
-  const { nodes } = task.stage.code;
-  let bytes = 0;
-  const reached = new Set([index]);
-  for (const each of reached) {
-    const { op, parents, storage } = nodes[each];
-    if (storage || (parents.length === 0 && op.kind !== 'shuffle')) return Infinity;
-    if (op.kind === 'shuffle')
-      bytes += task.spec.shuffles.find(({ shuffleId }) => shuffleId === op.shuffleId)?.bytes ?? 0;
-    for (const parent of parents) reached.add(parent);
-  }
-  return bytes;
-}
-
-export function join(task: Task, op: OpOf<'join'>, inputs: Pipeline[], sizes: number[]): Pipeline {
-  const joiner = new Joiner(task, [op.keepLeft, op.keepRight]);
+export function join(task: Task, memory: number, op: OpOf<'join'>, inputs: Pipeline[]): Pipeline {
+  const joiner = new Joiner(task, memory, [op.keepLeft, op.keepRight]);
   const probe = { template: probeTemplate(op.keepLeft || op.keepRight), state: joiner.probe };
-  return new Pipeline(task, joiner.run(inputs, sizes[0] < sizes[1] ? 0 : 1, 0)).add(probe);
+  return new Pipeline(task, joiner.run(inputs, op.built!, 0)).add(probe);
 }
 
 /** Gives the batches to stream past the probe. `built` is 0 for the left side and 1 for the right. */
@@ -64,6 +49,7 @@ class Joiner {
 
   constructor(
     private readonly task: Task,
+    private readonly memory: number,
     private readonly keeps: boolean[],
   ) {}
 
@@ -76,7 +62,7 @@ class Joiner {
       rows.spillRows(spills[built], route);
       rows.clear();
     };
-    const rows = new GroupTable(task, spillBuilt);
+    const rows = new GroupTable(task, this.memory, spillBuilt);
     yield* rows.fill(inputs[built]);
     if (!spills) return yield* this.pass(rows, built, inputs[1 - built].stream(), true);
 
@@ -100,10 +86,10 @@ class Joiner {
 
   /** For a key that is too large on both sides: the streamed side is read again for each piece of the built one. */
   private *runInChunks(spills: BucketWriter[], bucket: number, built: number): Stream {
-    const rows = new GroupTable(this.task, () => {});
+    const rows = new GroupTable(this.task, this.memory, () => {});
     for (const batch of spills[built].read(bucket)) {
       yield* rows.fill(new Pipeline(this.task, [batch]));
-      if (rows.bytes > this.task.memory) yield* this.pass(rows, built, spills[1 - built].read(bucket), false);
+      if (rows.bytes > this.memory) yield* this.pass(rows, built, spills[1 - built].read(bucket), false);
     }
     yield* this.pass(rows, built, spills[1 - built].read(bucket), true);
   }

@@ -21,8 +21,8 @@ export abstract class KeyedSink {
   table = new KeyTable();
   waiting = 0;
   batchLength = 1;
-  readonly waitingKeys: unknown[] = Array.of();
-  readonly waitingValues: unknown[] = Array.of();
+  waitingKeys: unknown[] = Array.of();
+  waitingValues: unknown[] = Array.of();
   private readonly waitingSlots = new Int32Array(LOOKUP_BATCH);
   private records = 0;
   private nextCheck = 1;
@@ -30,6 +30,7 @@ export abstract class KeyedSink {
 
   constructor(
     private readonly task: Task,
+    private readonly memory: number,
     private readonly onFull: (bytes: number) => void,
   ) {}
 
@@ -48,10 +49,13 @@ export abstract class KeyedSink {
     this.take(this.waitingSlots, this.waitingValues, waiting);
     this.waiting = 0;
     if ((this.records += waiting) >= this.nextCheck) {
+      // Storing a young record in an old array costs a call to the collector, so these are renewed before they age.
+      this.waitingKeys = this.waitingKeys.slice();
+      this.waitingValues = this.waitingValues.slice();
       const { bytes } = this;
       task.noteMemory(bytes);
       task.poll();
-      const limit = this.isFutile ? Math.min(task.memory, SMALL_TABLE_BYTES) : task.memory;
+      const limit = this.isFutile ? Math.min(this.memory, SMALL_TABLE_BYTES) : this.memory;
       this.nextCheck = this.records + recordsUntilCheck(this.records, bytes, limit);
       if (bytes > limit) {
         // If keys hardly repeated in a full table, a large one saves nothing over a small one.

@@ -12,9 +12,9 @@ import {
   type Work,
 } from '../../data/batch.js';
 import { decodeChunks, encodeFrames } from '../../data/batch-codec.js';
-import { nextBatchLength, sizeOfBatch } from '../../data/size.js';
+import { sizeOfBatch } from '../../data/size.js';
 import type { OpOf } from '../../plan/op.js';
-import type { Pipeline } from '../pipeline.js';
+import { Output, type Pipeline } from '../pipeline.js';
 import type { Scope } from '../scope.js';
 import { helpers } from '../steps.js';
 import type { Task } from '../task.js';
@@ -27,7 +27,7 @@ export function* mapPartitions(scope: Scope, op: OpOf<'partitions'>, inputs: Pip
   const result = yield* waitFor(fn(partition, ...iterables));
   if (Array.isArray(result)) yield* slices(result);
   else if (Symbol.asyncIterator in Object(result)) yield* fromAsync(batchedAsync(result as AsyncIterable<unknown>));
-  else yield* batched(helpers.iterable(result));
+  else yield* batched(helpers.iterable(result, 'mapPartitions'));
 }
 
 export function mapAsyncBatches(scope: Scope, op: OpOf<'async'>, input: Pipeline): Stream {
@@ -53,7 +53,7 @@ function* replayable(task: Task, stream: Stream): Work<() => Iterable<Batch>> {
   const spool = task.newSpool(0);
   let bytes = 0;
   yield* forEachBatch(stream, (batch) => {
-    if ((bytes += sizeOfBatch(batch)) <= task.memory / 2) held.push(batch);
+    if ((bytes += sizeOfBatch(batch)) <= task.memoryFor(2)) held.push(batch);
     else for (const frame of encodeFrames(batch, programClasses)) spool.add(frame);
   });
   return function* () {
@@ -112,26 +112,14 @@ function* slices(records: unknown[]): Generator<unknown[]> {
   for (let at = 0; at < records.length; at += 2048) yield records.slice(at, at + 2048);
 }
 
-function* batched(records: Iterable<unknown>): Generator<unknown[]> {
-  let batch: unknown[] = [];
-  let limit = 1;
-  for (const record of records) {
-    if (batch.push(record) < limit) continue;
-    limit = nextBatchLength(batch);
-    yield batch;
-    batch = [];
-  }
-  if (batch.length > 0) yield batch;
+function* batched(records: Iterable<unknown>): Generator<Batch> {
+  const out = new Output();
+  for (const record of records) if (out.values.push(record) === out.limit) yield out.take();
+  if (out.values.length > 0) yield out.take();
 }
 
-async function* batchedAsync(records: AsyncIterable<unknown>): AsyncGenerator<unknown[]> {
-  let batch: unknown[] = [];
-  let limit = 1;
-  for await (const record of records) {
-    if (batch.push(record) < limit) continue;
-    limit = nextBatchLength(batch);
-    yield batch;
-    batch = [];
-  }
-  if (batch.length > 0) yield batch;
+async function* batchedAsync(records: AsyncIterable<unknown>): AsyncGenerator<Batch> {
+  const out = new Output();
+  for await (const record of records) if (out.values.push(record) === out.limit) yield out.take();
+  if (out.values.length > 0) yield out.take();
 }

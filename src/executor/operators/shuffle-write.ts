@@ -2,9 +2,9 @@ import { programClasses } from '../../closure/program-classes.js';
 import { ArgumentError } from '../../config/errors.js';
 import type { Work } from '../../data/batch.js';
 import { describe } from '../../data/describe.js';
-import { type Comparator, compareKeys } from '../../data/order.js';
+import type { Comparator } from '../../data/order.js';
 import type { Router } from '../../plan/op.js';
-import { hashPartition, type Partitioner, rangePartition } from '../../plan/partitioner.js';
+import { hashPartition, type Partitioner } from '../../plan/partitioner.js';
 import type { StageCode } from '../../plan/stage.js';
 import { BucketWriter } from '../../shuffle/bucket-writer.js';
 import { mapFilePath, writeIndex } from '../../shuffle/map-output.js';
@@ -12,6 +12,7 @@ import type { Pipeline } from '../pipeline.js';
 import type { Success } from '../protocol.js';
 import type { Scope } from '../scope.js';
 import { CombineTable, restoreCombiner } from './combine.js';
+import { rangeRoute } from './range-route.js';
 import { dealInto, type Route } from './spill.js';
 
 /** Writes a map task's data file and index. */
@@ -23,12 +24,13 @@ export function* writeShuffle(
   const { task } = scope;
   const file = { taskId: task.spec.taskId, dir: task.dir };
   const pathOf = (kind: 'data' | 'index'): string => mapFilePath(task.thread.setup.dirs, writes.shuffleId, file, kind);
-  const writer = new BucketWriter(pathOf('data'), writes.numPartitions, task.memory, programClasses);
+  const memory = task.memoryFor(task.stage.code.nodes.at(-1)!.holders + 1);
+  const writer = new BucketWriter(pathOf('data'), writes.numPartitions, memory, programClasses);
   const route = routeOf(scope, writes.router, writes.numPartitions);
   try {
     if (writes.combiner) {
       // A full table need not spill: the reducers merge whatever they get.
-      const table = new CombineTable(task, restoreCombiner(scope, writes.combiner), () =>
+      const table = new CombineTable(task, memory, restoreCombiner(scope, writes.combiner), () =>
         table.emptyInto(writer, route),
       );
       yield* table.fill(input);
@@ -51,8 +53,7 @@ function routeOf(scope: Scope, router: Router, numPartitions: number): Route {
   if (router.kind === 'hash') return (key) => hashPartition(key, numPartitions);
   if (router.kind === 'range') {
     const bounds = scope.restore<unknown[]>(router.bounds);
-    const compare = scope.restoreIfAny<Comparator>(router.compare) ?? compareKeys;
-    return (key) => rangePartition(key, bounds, compare, router.ascending);
+    return rangeRoute(bounds, scope.restoreIfAny<Comparator>(router.compare), router.ascending);
   }
   const partitioner = scope.restore<Partitioner>(router.partitioner);
   return (key) => {

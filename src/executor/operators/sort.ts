@@ -22,7 +22,7 @@ const append: Template = ({ state, split }) =>
   );
 
 /** A stable sort by key. What does not fit is written as sorted runs, which are then merged. */
-export function* sort(task: Task, input: Pipeline, ascending: boolean, compare?: Comparator): Stream {
+export function* sort(task: Task, memory: number, input: Pipeline, ascending: boolean, compare?: Comparator): Stream {
   const runs: Spool[] = [];
   const takeSorted = (): Generator<Pairs> => {
     const { keys, values } = buffer;
@@ -37,8 +37,8 @@ export function* sort(task: Task, input: Pipeline, ascending: boolean, compare?:
       const bytes = sizeOfItems(this.keys, 16) + sizeOfItems(this.values, 32) + BYTES_PER_RECORD * this.keys.length;
       task.noteMemory(bytes);
       task.poll();
-      if (bytes > task.memory) runs.push(writeRun(task, takeSorted()));
-      this.countdown = recordsUntilCheck(this.keys.length, bytes, task.memory);
+      if (bytes > memory) runs.push(writeRun(task, takeSorted()));
+      this.countdown = recordsUntilCheck(this.keys.length, bytes, memory);
     },
   };
   yield* input.drain({ template: append, state: buffer });
@@ -46,7 +46,7 @@ export function* sort(task: Task, input: Pipeline, ascending: boolean, compare?:
 
   runs.push(writeRun(task, takeSorted()));
   const order = directed(compare, ascending);
-  const fanIn = Math.max(4, Math.floor(task.memory / BYTES_PER_RUN));
+  const fanIn = Math.max(4, Math.floor(memory / BYTES_PER_RUN));
   // Only neighbours are merged, which keeps the sort stable.
   for (let at = 0; runs.length > fanIn; at = at + 2 < runs.length ? at + 1 : 0) {
     const neighbours = runs.splice(at, Math.min(fanIn, runs.length - fanIn + 1));

@@ -163,7 +163,7 @@ onEveryMaster((test) => {
       for (const method of ['flatMap', 'mapPartitions']) {
         const one = sc.range(0, 1);
         const mapped = one[method](() => result);
-        const error = await rejects(mapped.count(), ValueError, /iterable/, String(result));
+        const error = await rejects(mapped.count(), ValueError, RegExp(`to ${method} .* iterable`), String(result));
         expect(error.stack).toMatch(/bad-input\.test\.ts:\d+/);
       }
     }
