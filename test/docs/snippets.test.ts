@@ -1,18 +1,16 @@
 // Compiles and runs the `ts` blocks of each page that has the line `<!-- snippets: run -->`.
 // A block gets the package's exports, and `sc` unless it makes its own context. One fenced as `ts no-run` is only
 // compiled. A statement that ends in `// => literal` must have that value.
-import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as firesteel from 'firesteel';
 import { expect, test } from 'vitest';
 import { runNode } from '../api/support/run-program.js';
 import { compile } from '../api/support/type-check.js';
 import { cli, root, scratch } from '../support/machine.js';
+import { pages as allPages } from './pages.js';
 
-const pages = ['README.md', ...readdirSync(join(root, 'docs')).map((name) => `docs/${name}`)]
-  .filter((path) => path.endsWith('.md') && existsSync(join(root, path)))
-  .map((path) => ({ path, text: readFileSync(join(root, path), 'utf8') }))
-  .filter(({ text }) => text.includes('<!-- snippets: run -->'));
+const pages = allPages.filter(({ text }) => text.includes('<!-- snippets: run -->'));
 
 function asProgram(code: string) {
   const declared = (name) =>
