@@ -1,5 +1,6 @@
 // What every writable file system must do. Local files run it in `make test`, S3 and HDFS in `make services`.
-import { SparkContext } from 'firesteel';
+import { readFileSync } from 'node:fs';
+import { SparkContext, SparkFiles } from 'firesteel';
 import { beforeEach, expect, onTestFinished, test } from 'vitest';
 import { Config } from '../../src/config/config.js';
 import * as formats from '../../src/io/library.js';
@@ -109,7 +110,7 @@ export function fileSystemSuite(target) {
     expect(await names()).toEqual(['_SUCCESS', 'part-00000']);
   });
 
-  test('executor processes save, read and checkpoint', async () => {
+  test('executor processes save, read, checkpoint and get added files', async () => {
     const sc = new SparkContext({ master: 'local-cluster[1,2,512]', conf: { ...conf, 'spark.ui.enabled': 'false' } });
     onTestFinished(() => sc.stop());
     await sc.range(0, 1000, 1, 3).saveAsTextFile(`${path}/text`, { compression: 'gzip' });
@@ -119,6 +120,9 @@ export function fileSystemSuite(target) {
     expect(await numbers.count()).toBe(1000);
     await removePath(`${path}/text`, config);
     expect(await numbers.sum()).toBe(499_500);
+    await writeWholeFile(`${path}/100% #1.txt`, 'added', config);
+    sc.addFile(`${path}/100% #1.txt`);
+    expect(await numbers.map(() => readFileSync(SparkFiles.get('100% #1.txt'), 'utf8')).first()).toBe('added');
   });
 
   test('a commit that stops at any step leaves the old output, the new one, or an error', async () => {

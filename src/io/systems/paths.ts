@@ -5,7 +5,7 @@ const schemes = ['s3', 's3a', 's3n', 'hdfs', 'webhdfs', 'https'];
 
 /** The one spelling of a path: absolute for local files, and `scheme://authority/rest` with no final slash otherwise. */
 export function normalizePath(path: string): string {
-  if (/^file:/i.test(path)) return resolve(decodeFileUrl(path.replace(/^file:(\/\/(localhost)?(?=\/))?/i, '')));
+  if (/^file:/i.test(path)) return resolve(percentDecoded(path.replace(/^file:(\/\/(localhost)?(?=\/))?/i, '')));
   const [, name, rest] = /^([a-z][a-z\d+]+):\/\/(.*)$/is.exec(path) ?? [];
   if (!name) return resolve(path);
   const scheme = name.toLowerCase();
@@ -19,7 +19,7 @@ export function normalizePath(path: string): string {
 }
 
 /** `pathToFileURL` escapes some characters, but people also put `file://` before a name with a bare `%`. */
-function decodeFileUrl(path: string): string {
+export function percentDecoded(path: string): string {
   try {
     return decodeURIComponent(path);
   } catch {
