@@ -2,8 +2,7 @@ import { ArgumentError } from '../../config/errors.js';
 import { Random } from '../../data/random.js';
 import { mapConcurrently } from '../../executor/algorithms/map-concurrently.js';
 import { pipeThrough } from '../../executor/algorithms/pipe.js';
-import { zipRecords } from '../../executor/algorithms/records.js';
-import { type Definition, PlanNode, type Planner } from '../../plan/node.js';
+import { type Definition, PlanNode } from '../../plan/node.js';
 import { check, checkCount, checkFlag, checkFraction, checkFunction, checkSync, isAsync, seedOf } from '../checks.js';
 import { during, origin, ship } from '../origin.js';
 import { unionNode } from '../sources.js';
@@ -156,81 +155,6 @@ export abstract class NarrowTransformations<T> extends Persistence<T> {
       const shipped = this.ship((batches: AsyncIterable<T[]>) => pipeThrough(batches, command, env));
       return this.narrow({ kind: 'async', fn: shipped.payload }, [shipped]);
     });
-  }
-
-  /** Pairs the records by position. Both RDDs must have the same number of partitions, and of records in each. */
-  zip<U>(other: RDD<U>): RDD<[T, U]> {
-    return during('zip', () =>
-      this.overPartitions([other], zipRecords, (index: number, left: Iterable<T>, right: Iterable<U>) =>
-        zipRecords(left, right, index),
-      ),
-    );
-  }
-
-  /** Transforms the partitions of up to four RDDs side by side. */
-  zipPartitions<B, U extends Inferred>(
-    b: RDD<B>,
-    fn: (a: Iterable<T>, b: Iterable<B>) => PartitionResult<U>,
-    preservesPartitioning?: boolean,
-  ): RDD<U>;
-  zipPartitions<B, C, U extends Inferred>(
-    b: RDD<B>,
-    c: RDD<C>,
-    fn: (a: Iterable<T>, b: Iterable<B>, c: Iterable<C>) => PartitionResult<U>,
-    preservesPartitioning?: boolean,
-  ): RDD<U>;
-  zipPartitions<B, C, D, U extends Inferred>(
-    b: RDD<B>,
-    c: RDD<C>,
-    d: RDD<D>,
-    fn: (a: Iterable<T>, b: Iterable<B>, c: Iterable<C>, d: Iterable<D>) => PartitionResult<U>,
-    preservesPartitioning?: boolean,
-  ): RDD<U>;
-  zipPartitions(...args: unknown[]): RDD<unknown> {
-    return during('zipPartitions', () => {
-      const preserves = typeof args.at(-1) === 'boolean' && (args.pop() as boolean);
-      const fn = args.pop() as (...inputs: Iterable<unknown>[]) => unknown;
-      return this.overPartitions(args, fn, (_: number, ...inputs: Iterable<unknown>[]) => fn(...inputs), preserves);
-    });
-  }
-
-  /** Pairs each record with its position. This takes a pass of its own, to count the partitions. */
-  zipWithIndex(): RDD<[T, number]> {
-    return during('zipWithIndex', () => {
-      const made = origin();
-      const counted = this.narrow({ kind: 'count' });
-      const later = async (planner: Planner): Promise<Definition> => {
-        const starts = [0];
-        for (const [count] of this.node.numPartitions > 1 ? await planner.survey(counted.node) : [])
-          starts.push(starts.at(-1)! + (count as number));
-        const number = (partition: number): ((record: T) => [T, number]) => {
-          let index = starts[partition];
-          return (record) => [record, index++];
-        };
-        return during(made, () => this.step('map', number, { perPartition: true })).node.definition;
-      };
-      return this.derive(new PlanNode(made, [this.node], { later }));
-    });
-  }
-
-  /** Gives record i of partition k among n the id `i * n + k`. It needs no pass of its own, but the ids have gaps. */
-  zipWithUniqueId(): RDD<[T, number]> {
-    return during('zipWithUniqueId', () =>
-      this.onceSized((partitions) => {
-        const number = (partition: number): ((record: T) => [T, number]) => {
-          let index = 0;
-          return (record) => [record, index++ * partitions + partition];
-        };
-        return this.step('map', number, { perPartition: true });
-      }),
-    );
-  }
-
-  /** @internal One step over this RDD that depends on its number of partitions. */
-  onceSized<U>(build: (partitions: number) => RDD<U>): RDD<U> {
-    const made = origin();
-    const now = (): Definition => during(made, () => build(this.node.numPartitions)).node.definition;
-    return this.derive(new PlanNode(made, [this.node], { now }));
   }
 
   /** @internal */

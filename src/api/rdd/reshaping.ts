@@ -6,11 +6,11 @@ import { isPlainHash } from '../../plan/partitioner.js';
 import { checkCount, checkFlag, checkPartitions } from '../checks.js';
 import type { KeyedStep, Partitioning } from '../keyed.js';
 import { during, origin, ship } from '../origin.js';
-import { Joins } from './joins.js';
 import type { Inferred, RDD } from './rdd.js';
+import { Zips } from './zips.js';
 
 /** Transformations of any RDD that move records between partitions. */
-export abstract class Reshaping<T> extends Joins<T> {
+export abstract class Reshaping<T> extends Zips<T> {
   /** Groups the records by a key. */
   groupBy<K extends Inferred>(fn: (record: T) => K, partitioning?: Partitioning): RDD<[K, T[]]> {
     // Any other partitioner was made for the old keys, and may not take the new ones.

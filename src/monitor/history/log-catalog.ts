@@ -3,6 +3,7 @@ import { FormatError } from '../../config/errors.js';
 import { log } from '../../config/log.js';
 import { messageOf } from '../../config/message-of.js';
 import { monitorSettings } from '../../config/settings/monitor.js';
+import { inParallel } from '../../io/in-parallel.js';
 import type { FileStatus } from '../../io/systems/file-system.js';
 import { nameOf, shown } from '../../io/systems/paths.js';
 import { listDirectory, readWholeFile } from '../../io/whole-files.js';
@@ -18,7 +19,6 @@ interface StoredLog {
   summary: ApplicationSummary;
 }
 
-const FOLDERS_AT_ONCE = 16;
 const READ_TRIES = 4;
 
 /** The applications whose event logs lie in a directory. It looks again when asked, if its last look is old. */
@@ -85,11 +85,7 @@ export class LogCatalog implements Catalog {
     const folders = entries.some(isSegment)
       ? [this.directory]
       : entries.filter(({ isDirectory }) => isDirectory).map(({ path }) => path);
-    const logs: StoredLog[] = [];
-    while (folders.length > 0) {
-      const batch = await Promise.all(folders.splice(0, FOLDERS_AT_ONCE).map((folder) => this.inspect(folder)));
-      logs.push(...batch.filter((each) => each !== undefined));
-    }
+    const logs = (await inParallel(folders, (folder) => this.inspect(folder))).filter((each) => each !== undefined);
     this.byFolder = new Map(logs.map((each) => [each.folder, each]));
     const byId = new Map<string, StoredLog>();
     for (const stored of logs.sort((a, b) => b.summary.started - a.summary.started)) {
