@@ -7,6 +7,7 @@ import { type AnyAccumulator, captureTemplate, registrations } from '../executor
 import { DoubleAccumulator, LongAccumulator } from '../executor/shared/built-in-accumulators.js';
 import type { AccumulatorShare } from '../monitor/events.js';
 import { attach } from '../plan/baggage.js';
+import { blockId } from '../plan/stage.js';
 
 /** Whose work an update was: that of a persisted RDD, a shuffle, or the job itself. */
 export type Owner = `rdd ${number}` | `shuffle ${number}` | `job ${number}`;
@@ -20,6 +21,11 @@ interface Held {
 
 const shown = (value: unknown): number | string => (Number.isFinite(value) ? (value as number) : describe(value, 200));
 
+function rankOf(owner: Owner): number {
+  const [kind, id] = owner.split(' ');
+  return ['rdd', 'shuffle', 'job'].indexOf(kind) * 2 ** 32 + Number(id);
+}
+
 /**
  * Counts each partition's updates once, however often it is computed. Sums of whole numbers are merged at once. For
  * the rest, order matters, so they wait for the end of their job and are merged in an order that never varies.
@@ -30,6 +36,7 @@ export class AccumulatorLedger {
   private readonly lastShown = new Map<number, number | string>();
   private readonly counted = new Map<Owner, Set<number>>();
   private held: Held[] = [];
+  /** Lets the UI show a double accumulator's total before its job ends. */
   private readonly heldSums = new Map<AnyAccumulator, number>();
 
   constructor(private readonly onValue: (id: number, name: string, value: number | string) => void) {}
@@ -44,38 +51,30 @@ export class AccumulatorLedger {
     this.announce(id);
   }
 
-  /** Takes an accepted task's updates, and gives those of named accumulators. Without an owner, only blocks' count. */
+  /**
+   * Takes an accepted task's updates, and gives those of named accumulators. Without an owner, only blocks' count.
+   * Work that has counted covers all that it read, whatever has been persisted or unpersisted since.
+   */
   record(updates: Updates[], taskOwner: Owner | undefined, taskPartition: number): AccumulatorShare[] {
-    const shares: AccumulatorShare[] = [];
-    for (const { block, shares: packed } of updates) {
+    const named: AccumulatorShare[] = [];
+    const byBlock = new Map(updates.map((each) => [each.block && blockId(each.block), each]));
+    const reached = updates.slice(0, 1);
+    for (const { block, shares, reads } of reached) {
       const owner = block ? (`rdd ${block.rddId}` as const) : taskOwner;
       const partition = block?.partition ?? taskPartition;
-      if (!owner || this.counted.get(owner)?.has(partition)) continue;
-      this.counted.set(owner, (this.counted.get(owner) ?? new Set()).add(partition));
-      for (const [id, bytes] of packed) {
-        const accumulator = this.accumulators.get(id)?.deref();
-        if (!accumulator) continue;
-        const share = unpackValue(bytes, programClasses) as AnyAccumulator;
-        const update = share.value;
-        if (accumulator instanceof LongAccumulator) accumulator.merge(share as LongAccumulator);
-        else this.hold({ owner, partition, accumulator, share });
-        const { name } = registrations.get(accumulator)!;
-        if (name === undefined) continue;
-        const value =
-          accumulator instanceof DoubleAccumulator
-            ? accumulator.value + (this.heldSums.get(accumulator) ?? 0)
-            : accumulator.value;
-        this.lastShown.set(id, shown(value));
-        shares.push({ id, name, update: shown(update), value: shown(value) });
+      if (owner) {
+        if (this.counted.get(owner)?.has(partition)) continue;
+        this.counted.set(owner, (this.counted.get(owner) ?? new Set()).add(partition));
+        for (const [id, bytes] of shares) named.push(...this.count(id, bytes, owner, partition));
       }
+      for (const id of reads) reached.push(byBlock.get(id)!);
     }
-    return shares;
+    return named;
   }
 
   /** Merges what was held back, and tells of every named value that has changed. */
   settle(): void {
-    const rank = ({ owner }: Held): number => ['r', 's', 'j'].indexOf(owner[0]) * 2 ** 32 + Number(owner.split(' ')[1]);
-    const held = this.held.sort((a, b) => rank(a) - rank(b) || a.partition - b.partition);
+    const held = this.held.sort((a, b) => rankOf(a.owner) - rankOf(b.owner) || a.partition - b.partition);
     this.held = [];
     this.heldSums.clear();
     for (const { accumulator, share } of held) accumulator.merge(share);
@@ -91,11 +90,23 @@ export class AccumulatorLedger {
     for (const reference of this.accumulators.values()) registrations.delete(reference.deref() ?? {});
   }
 
-  private hold(held: Held): void {
-    const { accumulator, share } = held;
-    this.held.push(held);
-    if (accumulator instanceof DoubleAccumulator)
-      this.heldSums.set(accumulator, (this.heldSums.get(accumulator) ?? 0) + Number(share.value));
+  private count(id: number, bytes: Uint8Array, owner: Owner, partition: number): AccumulatorShare[] {
+    const accumulator = this.accumulators.get(id)?.deref();
+    if (!accumulator) return [];
+    const share = unpackValue(bytes, programClasses) as AnyAccumulator;
+    const update = share.value;
+    const isWhole = accumulator instanceof LongAccumulator;
+    if (isWhole) accumulator.merge(share as LongAccumulator);
+    else this.held.push({ owner, partition, accumulator, share });
+    const { name } = registrations.get(accumulator)!;
+    if (name === undefined) return [];
+    let total = accumulator.value;
+    if (!isWhole && accumulator instanceof DoubleAccumulator) {
+      this.heldSums.set(accumulator, (this.heldSums.get(accumulator) ?? 0) + Number(update));
+      total = accumulator.value + this.heldSums.get(accumulator)!;
+    }
+    this.lastShown.set(id, shown(total));
+    return [{ id, name, update: shown(update), value: shown(total) }];
   }
 
   private announce(id: number): void {

@@ -148,11 +148,7 @@ export class Dispatcher {
     try {
       job?.finish(task.taskId, task.partition, accepted);
       if (accepted && outcome?.kind === 'success') {
-        const owner: Owner | undefined = job
-          ? job.request.counts
-            ? `job ${job.id}`
-            : undefined
-          : `shuffle ${task.stage.shuffleId!}`;
+        const owner = ownerOf(task, job);
         accumulators = this.ledger.record(outcome.updates, owner, task.partition);
         if (outcome.skipped && owner) (job ?? this.waitingFor(task)[0])?.noteSkipped(outcome.skipped);
       }
@@ -205,6 +201,11 @@ export class Dispatcher {
     this.monitor.post({ type: 'jobEnd', time, jobId, outcome, error: error?.message });
     job.close(error);
   }
+}
+
+function ownerOf(task: Attempt, job: Job | undefined): Owner | undefined {
+  if (!job) return `shuffle ${task.stage.shuffleId!}`;
+  return job.request.counts ? `job ${job.id}` : undefined;
 }
 
 function taskInfo({ stage, thread, ...rest }: Attempt): TaskInfo {

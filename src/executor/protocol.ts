@@ -22,10 +22,15 @@ export interface TaskSpec {
   files: string[];
 }
 
-/** Accumulator updates. Those made while a persisted `block` was computed are stored with it, and count once for it. */
+/**
+ * Accumulator updates. Those made while a persisted `block` was computed are stored with it, and count once for it.
+ * A list has those of one task or block first, then once each those of the blocks behind it. It is empty if all are.
+ */
 export interface Updates {
   block?: Block;
   shares: [accumulatorId: number, share: Uint8Array][];
+  /** The ids of the blocks in the list that this work read. */
+  reads: string[];
 }
 
 /** What is stored with a block. Readers check the count, since a frame's checksum cannot show one missing or repeated. */

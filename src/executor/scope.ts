@@ -1,7 +1,7 @@
 import type { Payload } from '../closure/capture.js';
 import { programClasses } from '../closure/program-classes.js';
 import { packValue } from '../data/values.js';
-import type { Block } from '../plan/stage.js';
+import { type Block, blockId } from '../plan/stage.js';
 import type { Updates } from './protocol.js';
 import { type AnyAccumulator, addOnly, shareOf } from './shared/accumulator.js';
 import { Broadcast } from './shared/broadcast.js';
@@ -34,13 +34,17 @@ export class Scope {
 
   /** This scope's updates, then those of the blocks that were read or computed within it. */
   updates(): Updates[] {
-    const inner = this.inner.flatMap((updates) => updates());
-    const shares: Updates['shares'] = [...this.touched].map(([id, accumulator]) => [
-      id,
-      packValue(accumulator[shareOf](), programClasses),
-    ]);
-    for (const unfinished of inner) if (!unfinished.block) shares.push(...unfinished.shares);
-    return [...(shares.length > 0 ? [{ block: this.block, shares }] : []), ...inner.filter(({ block }) => block)];
+    const own: Updates = { block: this.block, shares: [], reads: [] };
+    for (const [id, accumulator] of this.touched)
+      own.shares.push([id, packValue(accumulator[shareOf](), programClasses)]);
+    const behind = new Map<string, Updates>();
+    for (const list of this.inner.map((updates) => updates())) {
+      for (const each of list) if (each.block) behind.set(blockId(each.block), each);
+      const [first] = list;
+      if (first?.block) own.reads.push(blockId(first.block));
+      else if (first) [own.shares, own.reads] = [own.shares.concat(first.shares), own.reads.concat(first.reads)];
+    }
+    return own.shares.length + own.reads.length > 0 ? [own, ...behind.values()] : [];
   }
 
   private resolve({ kind, id }: Handle): unknown {
