@@ -149,9 +149,11 @@ export class Scheduler {
       failure.kind !== 'killed' &&
       (history[blame] >= limit || (failure.kind === 'error' && failure.fatal))
     ) {
-      return this.graph.fail(stage, { kind: 'task', task, failure, times: history[blame] });
+      this.graph.fail(stage, { kind: 'task', task, failure, times: history[blame] });
+    } else if (history.live.size === 0) {
+      stage.again.set(task.partition, now);
     }
-    if (history.live.size === 0) stage.again.set(task.partition, now);
+    // Even if its own job has failed, others may need what it found lost.
     if (failure.kind === 'fetchFailed' || failure.kind === 'inputGone') this.graph.review(this.graph.stages);
   }
 

@@ -6,7 +6,8 @@ export class ShuffleState {
   /** 0 until it is first complete. */
   version = 0;
   bytes = 0;
-  private isPublished = false;
+  /** Whether that version is whole. */
+  isAvailable = false;
   /** They outlast lost outputs, to tell whether a rerun gives what its readers have seen. */
   private readonly digests = new Map<number, string>();
   /** Executors from which one output was already unreadable. */
@@ -14,13 +15,9 @@ export class ShuffleState {
 
   constructor(
     readonly numPartitions: number,
-    /** The shuffles that its stage reads. */
+    /** The shuffles that it was first made from. After a checkpoint they may be gone. */
     readonly upstream: number[],
   ) {}
-
-  get isAvailable(): boolean {
-    return this.isPublished;
-  }
 
   /** Says whether the output contradicts one that others may have read. */
   add(partition: number, output: MapOutput): boolean {
@@ -32,7 +29,7 @@ export class ShuffleState {
 
   publish(): void {
     this.version++;
-    this.isPublished = true;
+    this.isAvailable = true;
     this.bytes = [...this.outputs.values()].reduce((bytes, output) => bytes + output.bytes, 0);
   }
 
@@ -53,11 +50,11 @@ export class ShuffleState {
   invalidate(): void {
     this.outputs.clear();
     this.digests.clear();
-    this.isPublished = false;
+    this.isAvailable = false;
   }
 
   private lose(partition: number): void {
     this.outputs.delete(partition);
-    this.isPublished = false;
+    this.isAvailable = false;
   }
 }

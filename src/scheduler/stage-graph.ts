@@ -1,9 +1,7 @@
 import type { BlockTable } from './block-table.js';
 import { ShuffleState } from './shuffle-state.js';
-import { StageRun } from './stage-run.js';
+import { StageRun, upstreamOf } from './stage-run.js';
 import type { Attempt, Instruction, JobFailure, JobSpec, StageSpec } from './types.js';
-
-const upstreamOf = (spec: StageSpec): number[] => spec.needs(() => false).map((parent) => parent.shuffleId!);
 
 /** Which stages must run for the jobs at hand, given the map outputs and blocks that there are. */
 export class StageGraph {
@@ -31,9 +29,9 @@ export class StageGraph {
       if (spec.shuffleId === undefined || this.shuffles.has(spec.shuffleId)) continue;
       this.shuffles.set(spec.shuffleId, new ShuffleState(spec.numPartitions, upstreamOf(spec)));
     }
-    const last = job.stages.at(-1)!;
-    this.jobs.set(job.jobId, new StageRun(last, job, upstreamOf(last)));
-    this.review([this.jobs.get(job.jobId)!]);
+    const last = new StageRun(job.stages.at(-1)!, job);
+    this.jobs.set(job.jobId, last);
+    this.review([last]);
   }
 
   /** Works out anew what these stages wait for, and starts or ends what that calls for. */
@@ -53,7 +51,7 @@ export class StageGraph {
         if (shuffle.isAvailable) continue;
         let writer = this.writers.get(spec.shuffleId!);
         if (!writer) {
-          this.writers.set(spec.shuffleId!, (writer = new StageRun(spec, stage.job, shuffle.upstream, shuffle)));
+          this.writers.set(spec.shuffleId!, (writer = new StageRun(spec, stage.job, shuffle)));
           pending.add(writer);
         }
         stage.parents.add(writer);

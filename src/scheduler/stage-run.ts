@@ -14,8 +14,14 @@ export interface History {
   live: Set<Attempt>;
 }
 
+/** The shuffles that a stage reads, whatever is cached. */
+export function upstreamOf(spec: StageSpec): number[] {
+  return spec.needs(() => false).map((parent) => parent.shuffleId!);
+}
+
 /** A stage that some job is waiting for. */
 export class StageRun {
+  readonly upstream: number[];
   /** The stages that it waits for, and those that wait for it. */
   readonly parents = new Set<StageRun>();
   readonly consumers = new Set<StageRun>();
@@ -34,10 +40,10 @@ export class StageRun {
     readonly spec: StageSpec,
     /** The job that first needed it. Older jobs go first. */
     readonly job: JobSpec,
-    /** The shuffles that it reads, whatever is cached. */
-    readonly upstream: number[],
     readonly shuffle?: ShuffleState,
-  ) {}
+  ) {
+    this.upstream = upstreamOf(spec);
+  }
 
   get partitions(): number[] {
     return this.shuffle ? Array.from({ length: this.spec.numPartitions }, (_, index) => index) : this.job.partitions;
