@@ -2,7 +2,6 @@ import type { Config } from '../config/config.js';
 
 export interface ProviderContext {
   config: Config;
-  appId: string;
   /** `host:port`, already listening. */
   driverAddress: string;
   secret: string;

@@ -83,7 +83,6 @@ export class Deployment {
       ...callbacks,
       config,
       secret,
-      appId: this.application.appId,
       driverAddress: `${host.includes(':') ? `[${host}]` : host}:${this.listener.port}`,
       onEnded: (id, reason, crashed) => pool.lose(id, reason, crashed, false),
     };

@@ -89,7 +89,7 @@ export class Driver {
       },
       onRegenerated: (shuffleId, rddIds) => {
         this.regenerations.set(shuffleId, (this.regenerations.get(shuffleId) ?? 0) + 1);
-        for (const rddId of rddIds) this.pool.send((link) => link.send('forget', 'rdd', rddId));
+        for (const rddId of rddIds) this.pool.forget('rdd', rddId);
       },
     });
     this.started = deployment.master.kind === 'local' ? Promise.resolve() : this.startExecutors();
@@ -129,13 +129,13 @@ export class Driver {
     if (!this.scheduler.blocks.has(rddId)) return;
     this.dispatcher.dispatch({ type: 'rddReleased', rddId });
     this.ledger.forget(`rdd ${rddId}`);
-    this.pool.send((link) => link.send('forget', 'rdd', rddId));
+    this.pool.forget('rdd', rddId);
     this.monitor.post({ type: 'unpersist', time: Date.now(), rddId });
   }
 
   releaseBroadcast(id: number, forGood: boolean): void {
     if (forGood) this.assets.broadcasts.delete(id);
-    this.pool.send((link) => link.send('forget', 'broadcast', id));
+    this.pool.forget('broadcast', id);
   }
 
   /** A path in the driver's own scratch folder, which is made when first needed. */
@@ -170,7 +170,7 @@ export class Driver {
   private async startExecutors(): Promise<void> {
     const { config, pool, deployment } = this;
     await deployment.startProvider(pool, {
-      onResize: (count) => this.allocation ?? pool.resize(count),
+      onResize: (count) => pool.resize(count),
       onFatal: (error) => {
         this.abortAll((this.fatal = error));
         pool.resize(0);
@@ -197,7 +197,7 @@ export class Driver {
     this.dispatcher.dispatch({ type: 'shuffleReleased', shuffleId });
     this.ledger.forget(`shuffle ${shuffleId}`);
     this.regenerations.delete(shuffleId);
-    this.pool.send((link) => link.send('forget', 'shuffle', shuffleId));
+    this.pool.forget('shuffle', shuffleId);
     this.tracker.then((tracker) => tracker.release(shuffleId)).catch(() => {});
   }
 

@@ -4,7 +4,7 @@ import type { Config } from '../config/config.js';
 import { ClusterError } from '../config/errors.js';
 import { log } from '../config/log.js';
 import { engineSettings } from '../config/settings/engine.js';
-import type { Application, DriverApi, ExecutorApi } from '../executor/protocol.js';
+import type { Application, DriverApi, ExecutorApi, Forgettable } from '../executor/protocol.js';
 import type { Link } from '../rpc/link.js';
 import type { Address } from '../rpc/socket.js';
 
@@ -45,6 +45,8 @@ export class ExecutorPool {
   target = 0;
   private nextId = 1;
   private crashes = 0;
+  /** The failure budget is used up, so none is started until the next job. */
+  private isExhausted = false;
   private isStopped = false;
   private onChange = (): void => {};
   private readonly watch: NodeJS.Timeout;
@@ -69,16 +71,11 @@ export class ExecutorPool {
     return [...this.members.values()].filter((member) => member.isReady);
   }
 
-  private get crashLimit(): number {
-    return this.config.get(engineSettings.maxExecutorFailures) ?? Math.max(3, 2 * this.target);
-  }
-
   resize(target: number): void {
     this.target = target;
     if (this.isStopped || !this.provider) return;
     for (const { id } of [...this.members.values()].slice(target)) this.lose(id, 'Fewer executors are wanted.', false);
-    while (this.members.size < target && this.crashes <= this.crashLimit)
-      this.provider.launch(this.expect(`${this.nextId++}`).id);
+    while (this.members.size < target && !this.isExhausted) this.provider.launch(this.expect(`${this.nextId++}`).id);
   }
 
   /** Ends one executor, and does not replace it. */
@@ -91,6 +88,7 @@ export class ExecutorPool {
   forgiveCrashes(): void {
     if (this.crashes === 0) return;
     this.crashes = 0;
+    this.isExhausted = false;
     this.resize(this.target);
   }
 
@@ -98,8 +96,7 @@ export class ExecutorPool {
   async whenMostlyReady(): Promise<void> {
     const enough = new Promise<void>((resolve) => {
       this.onChange = () =>
-        (this.ready.length >= REGISTERED_SHARE * this.target || this.crashes > this.crashLimit || this.isStopped) &&
-        resolve();
+        (this.ready.length >= REGISTERED_SHARE * this.target || this.isExhausted || this.isStopped) && resolve();
     });
     this.onChange();
     await Promise.race([enough, sleep(REGISTRATION_WAIT_MS, undefined, { ref: false })]);
@@ -154,7 +151,9 @@ export class ExecutorPool {
     if (force) this.provider?.release(id);
     log[crashed ? 'warn' : 'info'](`Executor ${id} was lost. ${reason}`);
     if (member.isReady) this.listener.onLost(member, reason, crashed);
-    if (crashed && ++this.crashes > this.crashLimit) {
+    const budget = this.config.get(engineSettings.maxExecutorFailures) ?? Math.max(3, 2 * this.target);
+    if (crashed && ++this.crashes > budget) {
+      this.isExhausted = true;
       this.listener.onExhausted(
         new ClusterError(
           `${this.crashes} executors failed, which is past ${engineSettings.maxExecutorFailures.key}. The last was executor ${id}: ${reason}`,
@@ -165,8 +164,8 @@ export class ExecutorPool {
     if (this.members.size < this.target) this.resize(this.target);
   }
 
-  send(act: (link: Link<ExecutorApi>) => void): void {
-    for (const { link, isReady } of this.members.values()) if (isReady) act(link!);
+  forget(what: Forgettable, id: number): void {
+    for (const { link } of this.ready) link!.send('forget', what, id);
   }
 
   async stop(): Promise<void> {
