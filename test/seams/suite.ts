@@ -47,6 +47,8 @@ export function testMixes(name, { run, s3 }) {
     const { id, attempts } = (await rest('')).findLast(({ id }) => id.startsWith(appId));
     expect(attempts).toMatchObject([{ completed: true }]);
     expect(await rest(`/${id}/jobs/${job.jobId}`)).toEqual(job);
-    expect(await rest(`/${id}/accumulators`)).toContainEqual(expect.objectContaining({ name: 'parsed', value: parsed }));
+    expect(await rest(`/${id}/accumulators`)).toContainEqual(
+      expect.objectContaining({ name: 'parsed', value: `${parsed}` }),
+    );
   });
 }
