@@ -20,6 +20,8 @@ export const Column = {
   Mixed: 10,
   /** Lengths, then the numbers. */
   Float64Arrays: 11,
+  /** Strings that repeat: a count, a byte for each value, then a column of the distinct ones. */
+  Dictionary: 12,
 } as const;
 
 export const Kind = { Undefined: 0, Null: 1, False: 2, True: 3, Number: 4, String: 5, Array: 6, Other: 7 } as const;

@@ -31,6 +31,8 @@ export class ColumnReader {
       case Column.Latin1:
       case Column.Utf16:
         return this.strings(count, column === Column.Utf16);
+      case Column.Dictionary:
+        return this.dictionary(count);
       case Column.Tuple:
         return this.tuples(count, depth);
       case Column.List:
@@ -70,6 +72,20 @@ export class ColumnReader {
     const strings = new Array<string>(count);
     for (let i = 0, at = 0; i < count; i++) strings[i] = text.slice(at, (at += lengths[i]));
     return strings;
+  }
+
+  private dictionary(count: number): unknown[] {
+    const { input } = this;
+    const size = input.byte();
+    const start = input.skip(count);
+    const distinct = this.strings(size, input.byte() === Column.Utf16);
+    const values = new Array<string>(count);
+    for (let i = 0; i < count; i++) {
+      const code = input.buffer[start + i];
+      if (code >= size) throw new FormatError('A batch names a string that it does not have.');
+      values[i] = distinct[code];
+    }
+    return values;
   }
 
   private lists(count: number, depth: number): unknown[] {

@@ -6,6 +6,8 @@ import { hasOnlyElements, isDense } from './values-shape.js';
 import { isPlainInstance, packValue } from './values.js';
 
 const MAX_FLATTENED = 1 << 24;
+/** With fewer, a try that fails costs too much. */
+const MIN_DICTIONARY_VALUES = 512;
 
 /** Writes values as typed columns where their shapes agree, and through `packValue` where they do not. */
 export class ColumnWriter {
@@ -31,7 +33,7 @@ export class ColumnWriter {
     if (kind === Kind.Number) {
       if (writeNumbers(this.out, values)) return true;
     } else if (kind === Kind.String) {
-      if (this.strings(values)) return true;
+      if (this.dictionary(values) || this.strings(values)) return true;
     } else if (kind > Kind.String && values.every((value) => kindOf(value) === kind)) {
       return kind === Kind.Array ? this.arrays(values as unknown[][], depth) : this.others(values as object[], depth);
     }
@@ -42,6 +44,29 @@ export class ColumnWriter {
     this.out.byte(Column.Packed);
     this.out.bytes(packValue(values, this.classes));
     return true;
+  }
+
+  /** The reader then makes each string once, so a table of them is small and stays in the processor's cache. */
+  private dictionary(values: unknown[]): boolean {
+    if (values.length < MIN_DICTIONARY_VALUES) return false;
+    const { out } = this;
+    const codes = new Map<unknown, number>();
+    const start = out.reserve(2 + values.length);
+    for (let i = 0; i < values.length; i++) {
+      let code = codes.get(values[i]);
+      if (code === undefined) {
+        // It gives up early on strings that are mostly new.
+        if (typeof values[i] !== 'string' || codes.size > Math.min(254, 16 + i / 2)) {
+          out.length = start;
+          return false;
+        }
+        codes.set(values[i], (code = codes.size));
+      }
+      out.buffer[start + 2 + i] = code;
+    }
+    out.buffer[start] = Column.Dictionary;
+    out.buffer[start + 1] = codes.size;
+    return this.strings([...codes.keys()]);
   }
 
   private strings(values: unknown[]): boolean {

@@ -1,6 +1,7 @@
 import { DENSE, HASHED, INT, LOOKUP_BATCH, mix, wanted, wantKeys } from './key-words.js';
 import { keysEqual } from './keys.js';
-import { detach, sizeOfItems } from './size.js';
+import { detach } from './detach.js';
+import { sizeOfItems } from './size.js';
 import { giveBack, takeZeroed } from './word-pool.js';
 
 const INITIAL_BITS = 6;

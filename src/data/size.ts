@@ -76,23 +76,3 @@ export function recordsUntilCheck(records: number, bytes: number, limit: number)
   const fitting = ((limit - bytes) * records) / Math.max(bytes, 1);
   return Math.max(1, Math.floor(Math.min(records, 16384, Math.max(fitting / 2, records / 64))));
 }
-
-/** V8 keeps a substring of 13 or more characters as a view of its parent. This frees a kept value of such parents. */
-export function detach<T>(value: T, depth = 0): T {
-  if (typeof value === 'string') return value.length < 13 ? value : ((' ' + value).slice(1) as T);
-  if (typeof value !== 'object' || value === null || depth > 2) return value;
-  if (Array.isArray(value)) {
-    if (value.length > 2 && typeof value.at(0) === 'number' && typeof value.at(-1) === 'number') return value;
-    // A long array is likely shared by many records, and not worth walking for each.
-    if (value.length <= 64) for (let i = 0; i < value.length; i++) detachField(value, i, value.at(i), depth);
-  } else if (Object.getPrototypeOf(value) === Object.prototype) {
-    let fields = 0;
-    for (const key in value) if (fields++ < 64) detachField(value, key, value[key], depth);
-  }
-  return value;
-}
-
-function detachField(owner: object, key: PropertyKey, field: unknown, depth: number): void {
-  if (typeof field === 'object') detach(field, depth + 1);
-  else if (typeof field === 'string' && field.length >= 13) Reflect.set(owner, key, detach(field));
-}

@@ -1,7 +1,7 @@
 import { ArgumentError, ValueError } from '../config/errors.js';
 import { describe } from '../data/describe.js';
 import { deepFreeze } from '../data/freeze.js';
-import { detach } from '../data/size.js';
+import { detach } from '../data/detach.js';
 import type { StepName } from '../plan/op.js';
 
 /** The variables that hold the current record in generated code: the record itself, or a pair's key and value. */

@@ -122,3 +122,15 @@ test('a hole or a RegExp match in a later record is kept', () => {
     }
   }
 });
+
+test('strings that repeat are written once, and come back whatever turns up among them', () => {
+  const repeated = (words) => Array.from({ length: 2000 }, (_, i) => words[i % words.length]);
+  expect(encodeBatch(repeated(['north-east', 'south-west']), classes).length).toBeLessThan(2100);
+  const roundTrip = (words, odd, at) => {
+    const values = repeated(words).toSpliced(at, 0, ...odd);
+    expect(decodeRecords(encodeBatch(values, classes), classes)).toStrictEqual(values);
+  };
+  const manyNew = fc.integer({ min: 230, max: 270 }).map((length) => Array.from({ length }, (_, i) => `new ${i}`));
+  const odd = fc.oneof(fc.array(fc.oneof(...shapes), { maxLength: 2 }), manyNew);
+  fc.assert(fc.property(fc.array(text, { minLength: 1 }), odd, fc.nat(2000), roundTrip), { seed: 1, numRuns: 150 });
+});

@@ -2,7 +2,7 @@ import { ValueError } from '../../config/errors.js';
 import { describe } from '../../data/describe.js';
 import type { Comparator } from '../../data/order.js';
 import { Random } from '../../data/random.js';
-import { detach } from '../../data/size.js';
+import { detach } from '../../data/detach.js';
 
 /** The result of the program's comparator. A boolean, as from `a > b`, would sort wrongly without a word. */
 export function asOrder(result: unknown): number {

@@ -3,7 +3,8 @@ import { ClusterError, FormatError, IOError } from '../../config/errors.js';
 import { messageOf } from '../../config/message-of.js';
 import { type Batch, forEachBatch, Pairs, type Stream, type Work } from '../../data/batch.js';
 import { decodeChunks, encodeFrames } from '../../data/batch-codec.js';
-import { detach, sizeOfBatch } from '../../data/size.js';
+import { detach } from '../../data/detach.js';
+import { sizeOfBatch } from '../../data/size.js';
 import { type Block, blockId, type NodeSpec } from '../../plan/stage.js';
 import type { StorageSpec } from '../../plan/storage-level.js';
 import { toWire } from '../../rpc/wire-error.js';
@@ -97,6 +98,7 @@ function* unroll(
   computed: Iterator<Batch | Promise<unknown>>,
   held: HeapBlock,
 ): Work<boolean> {
+  const strings = new Map<string, string>();
   let reserved = 0;
   const reserve = (): boolean => {
     const more = held.bytes - reserved;
@@ -109,7 +111,7 @@ function* unroll(
       yield item;
       continue;
     }
-    for (const column of item instanceof Pairs ? [item.keys, item.values] : [item]) detachAll(column);
+    for (const column of item instanceof Pairs ? [item.keys, item.values] : [item]) detachAll(column, strings);
     held.batches.push(item);
     held.bytes += sizeOfBatch(item);
     if (held.bytes - reserved > 4 * CHUNK_BYTES && !reserve()) return false;
@@ -117,8 +119,8 @@ function* unroll(
   return reserve();
 }
 
-function detachAll(column: unknown[]): void {
-  if (typeof column.at(0) !== 'number') for (let i = 0; i < column.length; i++) column[i] = detach(column[i]);
+function detachAll(column: unknown[], strings: Map<string, string>): void {
+  if (typeof column.at(0) !== 'number') for (let i = 0; i < column.length; i++) column[i] = detach(column[i], strings);
 }
 
 function* resume(taken: Batch[], rest: Stream): Stream {
