@@ -63,6 +63,9 @@ export class Dispatcher {
   }
 
   taskEnded(taskId: number, outcome: Outcome): void {
+    const stage = this.scheduler.running.get(taskId)?.task.stage as JobStage | undefined;
+    for (const [block, fingerprint] of outcome.computedBlocks ?? [])
+      if (this.scheduler.blocks.noteComputed(block, fingerprint)) stage?.warnOfChange(block.rddId);
     if (outcome.kind !== 'success') return this.dispatch({ type: 'taskFailed', taskId, failure: outcome }, outcome);
     this.deliver(taskId, outcome.frames);
     this.dispatch({ type: 'taskSucceeded', taskId, output: outcome.output }, outcome);

@@ -1,3 +1,4 @@
+import { log } from '../config/log.js';
 import type { RddInfo, StageInfo } from '../monitor/events.js';
 import { type Block, functionsOf, type Stage, type StageCode } from '../plan/stage.js';
 import type { StageSpec } from '../scheduler/types.js';
@@ -43,6 +44,15 @@ export class JobStage implements StageSpec {
     if (!this.hasPreferences) return { blocks: [], hosts: [] };
     const { blocks, splits } = this.stage.inputsOf(partition);
     return { blocks, hosts: [...splits.values()].flatMap((split) => split.hosts ?? []) };
+  }
+
+  /** It is no error: a program may well stamp its records with the time. */
+  warnOfChange(rddId: number): void {
+    const { operation, callSite } = this.stage.members.find(({ id }) => id === rddId)!.origin;
+    log.warnOnce(
+      `A partition of the persisted ${operation} at ${callSite} was computed again, and came out differently: a function before it ` +
+        'is not deterministic, so its readers may disagree. Seed what is random, or checkpoint the RDD.',
+    );
   }
 
   describe(isCached: IsCached): StageInfo {

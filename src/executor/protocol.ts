@@ -64,7 +64,9 @@ export interface Success {
   skipped?: { count: number; firstReason: string };
 }
 
-export type Outcome = (Success | Failure) & { metrics?: TaskMetrics };
+export type ComputedBlock = [block: Block, fingerprint: string];
+
+export type Outcome = (Success | Failure) & { metrics?: TaskMetrics; computedBlocks?: ComputedBlock[] };
 
 export interface Application {
   appId: string;

@@ -67,7 +67,7 @@ export async function runTask(task: Task): Promise<Outcome> {
   metrics.gcTime = Math.round(collections.stop().statistics.reduce((micros, { cost }) => micros + cost, 0) / 1000);
   metrics.runTime = Math.round(performance.now() - started) - metrics.deserializeTime;
   metrics.fetchWaitTime = Math.round(metrics.fetchWaitTime);
-  return { ...(task.failure ?? outcome), metrics };
+  return { ...(task.failure ?? outcome), metrics, computedBlocks: task.computedBlocks };
 }
 
 async function loadFormats(scope: Scope): Promise<void> {

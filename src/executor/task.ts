@@ -8,7 +8,7 @@ import { fromWire } from '../rpc/wire-error.js';
 import { BucketWriter } from '../shuffle/bucket-writer.js';
 import { Spool } from '../storage/spool.js';
 import type { PreparedStage } from './prepared-stage.js';
-import type { Failure, HostApi, Success, TaskSpec } from './protocol.js';
+import type { ComputedBlock, Failure, HostApi, Success, TaskSpec } from './protocol.js';
 import { noMetrics, type TaskMetrics } from './task-metrics.js';
 import type { TaskThread } from './task-thread.js';
 
@@ -20,6 +20,7 @@ export class Task {
   readonly completionListeners: (() => unknown)[] = [];
   /** Persisted blocks that it looked for in vain. */
   readonly missedBlocks: Block[] = [];
+  readonly computedBlocks: ComputedBlock[] = [];
   skipped?: Success['skipped'];
   /** Once set, this is the outcome, even if the program catches the error. */
   failure?: Failure;

@@ -3,14 +3,21 @@ import type { Block } from '../plan/stage.js';
 /** By executor id: the thread whose heap has the block, or undefined if all its threads can read it. */
 type Holders = Map<string, number | undefined>;
 
+interface PersistedRdd {
+  shuffleIds: number[];
+  partitions: Map<number, Holders>;
+  /** By partition. They outlast the blocks. */
+  fingerprints: Map<number, string>;
+}
+
 const nobody: Holders = new Map();
 
 /** Where the partitions of persisted RDDs are. */
 export class BlockTable {
-  private readonly rdds = new Map<number, { shuffleIds: number[]; partitions: Map<number, Holders> }>();
+  private readonly rdds = new Map<number, PersistedRdd>();
 
   register(rddId: number, shuffleIds: number[]): void {
-    this.rdds.set(rddId, { shuffleIds, partitions: this.rdds.get(rddId)?.partitions ?? new Map() });
+    this.rdds.set(rddId, { partitions: new Map(), fingerprints: new Map(), ...this.rdds.get(rddId), shuffleIds });
   }
 
   has(rddId: number): boolean {
@@ -32,6 +39,14 @@ export class BlockTable {
   add({ rddId, partition }: Block, executorId: string, thread: number | undefined): void {
     const partitions = this.rdds.get(rddId)?.partitions;
     partitions?.set(partition, (partitions.get(partition) ?? new Map()).set(executorId, thread));
+  }
+
+  /** Notes what a block came out as, and says whether that differs from the last time. */
+  noteComputed({ rddId, partition }: Block, fingerprint: string): boolean {
+    const fingerprints = this.rdds.get(rddId)?.fingerprints;
+    const earlier = fingerprints?.get(partition) ?? fingerprint;
+    fingerprints?.set(partition, fingerprint);
+    return earlier !== fingerprint;
   }
 
   /** Forgets one executor's copy, or all. */

@@ -1,7 +1,7 @@
 import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ClusterError, LimitError, NondeterminismError, StorageLevel, TaskContext } from 'firesteel';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { connect } from '../../src/rpc/socket.js';
 import { scratch } from '../support/machine.js';
 import { startRedisProcess } from '../support/redis.js';
@@ -181,6 +181,27 @@ test('a function that is not deterministic never gives a mix of two runs', async
   // Here the readers are map tasks, which can all run again.
   const records = await loseOnce(scattered()).repartition(2).collect();
   expect(records.sort((a, b) => a - b)).toEqual(Array.from({ length: 1000 }, (_, i) => i));
+});
+
+test('a cached partition that comes out differently the second time is warned of, and no other is', async () => {
+  const { sc } = cluster('local[1,2]', { 'spark.log.level': 'WARN' });
+  const stderr = vi.spyOn(process.stderr, 'write').mockReturnValue(true);
+  onTestFinished(() => stderr.mockRestore());
+  const numbers = sc.range(0, 1000, 1, 2);
+  const circular = (i, record = { i }) => Object.assign(record, { record });
+  const steady = [numbers.map(circular), byResidue(sc).groupByKey()];
+  const random = [numbers.keyBy(() => Math.random()), numbers.filter((i) => i < 100 || Math.random() < i / 1000)];
+  const all = sc.union([...steady, ...random].map((rdd) => rdd.cache()));
+  await all.count();
+  for (let round = 0; round < 3; round++) {
+    // The cached objects go with their thread.
+    await numbers.foreach(() => isFirstTry(0) && process.exit(1));
+    await all.count();
+  }
+  expect(stderr.mock.calls.map(([line]) => /persisted (\w+) at recovery.*differently/.exec(line)?.[1])).toEqual([
+    'keyBy',
+    'filter',
+  ]);
 });
 
 test('with Redis away for good the job fails and says so, and when it is back jobs work', async () => {

@@ -9,6 +9,7 @@ import { type Block, blockId, type NodeSpec } from '../../plan/stage.js';
 import type { StorageSpec } from '../../plan/storage-level.js';
 import { toWire } from '../../rpc/wire-error.js';
 import { DiskError } from '../../storage/disk.js';
+import { Fingerprint } from '../fingerprint.js';
 import type { FoundBlock } from '../protocol.js';
 import { Scope } from '../scope.js';
 import type { Task } from '../task.js';
@@ -49,10 +50,15 @@ export function* readThroughCache(
   const inner = new Scope(task);
   scope.include(() => inner.updates());
   const computed = (function* (): Generator<Batch | Promise<unknown>> {
-    yield* compute(inner);
+    const fingerprint = new Fingerprint();
+    for (const item of compute(inner)) {
+      if (!(item instanceof Promise)) fingerprint.add(item);
+      yield item;
+    }
     // A failed fetch that the program caught leaves the records incomplete.
     if (task.failure) throw new ClusterError('The task failed.');
     inner.block = block;
+    task.computedBlocks.push([block, `${fingerprint}`]);
   })();
   try {
     yield* found.mayWrite ? store(inner, block, level, computed) : computed;
