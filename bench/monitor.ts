@@ -85,7 +85,7 @@ async function microsecondsPerTask(tasks: number) {
 }
 
 const startUp = onOverOff(scaled(41, 3), (settings) => run(settings, 0, 0).whole);
-const throughput = onOverOff(scaled(7, 3), (settings) => run(settings, 2, scaled(5000)).seconds);
+const throughput = onOverOff(scaled(15, 3), (settings) => run(settings, 2, scaled(5000)).seconds);
 const { heldBytes } = run({ 'spark.ui.retainedTasks': `${scaled(100_000)}` }, 100, scaled(10_000));
 const [few, many] = await openingTimes([100, 100_000]);
 const megabytes = (bytes: number) => `${(bytes / 2 ** 20).toFixed(0)} MiB`;
