@@ -23,6 +23,7 @@ export interface FormatTask {
   partitionId: number;
   /** Unique to this attempt within the application. */
   taskAttemptId: number;
+  /** Aborts when the task is cancelled. Synchronous code reads it from the task anew each time that it looks. */
   signal: AbortSignal;
   /** Adds to the task's input or output bytes. The engine counts records itself. */
   addBytes(bytes: number): void;

@@ -64,6 +64,28 @@ test('a job reads ranges behind a redirect, and a stream of unknown length', asy
   });
 });
 
+test('a task that waits for a silent server sees a cancel, and its thread reads on', async () => {
+  let isWaiting = false;
+  const url = await serve((request, response) => {
+    if (request.url === '/waiting') response.end(String(isWaiting));
+    else if (request.url === '/data' || request.headers.range === 'bytes=0-0') ranged(request, response);
+    else isWaiting = true;
+  });
+  const program = `const stuck = sc.textFile('${url}/silent', 1).count();
+    while ((await (await fetch('${url}/waiting')).text()) === 'false') await new Promise((wake) => setTimeout(wake, 50));
+    stuck.cancel();
+    console.log(String(await sc.textFile('${url}/data', 1).count()))`;
+  // Neither ending the thread nor giving up on the server comes in time to free the only thread.
+  const conf = {
+    'spark.master': 'local[1]',
+    'spark.task.reaper.killTimeout': '5min',
+    'spark.files.io.timeout': '5min',
+  };
+  expect(await runProgram(program, conf, { NODE_EXTRA_CA_CERTS: certificatePath })).toMatchObject({
+    stdout: '50000\n',
+  });
+});
+
 test('passing failures are tried again, and a broken read resumes', async () => {
   let requests = 0;
   const url = await serve((request, response) =>

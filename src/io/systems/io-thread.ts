@@ -27,54 +27,77 @@ export const [REPLIES, STATE] = [0, 1];
 export const [STARTING, RUNNING, ENDED] = [0, 1, 2];
 
 const START_TIMEOUT_MS = 120_000;
+/** How often a waiting task looks whether it was cancelled. */
+const WAIT_MS = 250;
 
-let channel: IoChannel | undefined;
+class IoThread {
+  hasEnded = false;
+  private readonly port: MessagePort;
+  private readonly flags = new Int32Array(new SharedArrayBuffer(8));
+  private readonly worker: Worker;
 
-function start(): IoChannel {
-  const { port1, port2 } = new MessageChannel();
-  const flags = new Int32Array(new SharedArrayBuffer(8));
-  const workerData: IoChannel = { port: port2, flags };
-  const worker = new Worker(entryPath('io-thread'), { workerData, transferList: [port2], execArgv: [] });
-  worker.on('error', () => {}).unref(); // `call` reports it, since a waiting thread gets no events.
-  return { port: port1, flags };
-}
+  constructor() {
+    const { port1, port2 } = new MessageChannel();
+    const workerData: IoChannel = { port: port2, flags: this.flags };
+    this.port = port1;
+    this.worker = new Worker(entryPath('io-thread'), { workerData, transferList: [port2], execArgv: [] });
+    this.worker.on('error', () => {}).unref(); // `call` reports it, since a waiting thread gets no events.
+  }
 
-function call<T>(request: IoRequest, transfer: ArrayBuffer[] = []): T {
-  const { port, flags } = (channel ??= start());
-  port.postMessage(request, transfer);
-  for (let waited = 0; ; waited += 1000) {
-    const replies = Atomics.load(flags, REPLIES);
-    const reply = receiveMessageOnPort(port)?.message as IoReply | undefined;
-    if (reply && 'failure' in reply) throw new IOError(reply.failure);
-    if (reply) return reply.value as T;
-    const state = Atomics.load(flags, STATE);
-    if (state === ENDED || (state === STARTING && waited > START_TIMEOUT_MS)) {
-      channel = undefined;
-      throw new IOError(`The thread for remote files ${state === ENDED ? 'ended' : 'did not start'}.`);
+  call<T>(request: IoRequest, task: FormatTask, transfer: ArrayBuffer[] = []): T {
+    const { port, flags } = this;
+    port.postMessage(request, transfer);
+    for (let waited = 0; ; waited += WAIT_MS) {
+      const replies = Atomics.load(flags, REPLIES);
+      const reply = receiveMessageOnPort(port)?.message as IoReply | undefined;
+      if (reply && 'failure' in reply) throw new IOError(reply.failure);
+      if (reply) return reply.value as T;
+      const state = Atomics.load(flags, STATE);
+      if (state === ENDED || this.hasEnded) this.end(new IOError('The thread for remote files ended.'));
+      if (state === STARTING && waited > START_TIMEOUT_MS) {
+        this.end(new IOError('The thread for remote files did not start.'));
+      }
+      if (Atomics.wait(flags, REPLIES, replies, WAIT_MS) === 'timed-out' && task.signal.aborted) {
+        this.end(task.signal.reason);
+      }
     }
-    Atomics.wait(flags, REPLIES, replies, 1000);
+  }
+
+  /** Its requests and connections go with it, so no late reply can reach the next task. */
+  private end(reason: unknown): never {
+    this.hasEnded = true;
+    void this.worker.terminate();
+    throw reason;
   }
 }
 
+let current: IoThread | undefined;
+
+function ioThread(): IoThread {
+  return current && !current.hasEnded ? current : (current = new IoThread());
+}
+
 export function* readRemote(file: FileStatus, start: number, end: number, task: FormatTask): Generator<Buffer> {
-  const id = call<number>({ kind: 'read', settings: task.config.entries, file, start, end });
+  const thread = ioThread();
+  const id = thread.call<number>({ kind: 'read', settings: task.config.entries, file, start, end }, task);
   try {
-    for (let bytes; (bytes = call<Uint8Array | undefined>({ kind: 'next', id }));) {
-      yield asBuffer(bytes);
-    }
+    for (let bytes; (bytes = thread.call<Uint8Array | undefined>({ kind: 'next', id }, task));) yield asBuffer(bytes);
   } finally {
-    if (channel) call({ kind: 'close', id });
+    if (!thread.hasEnded) thread.call({ kind: 'close', id }, task);
   }
 }
 
 export function stageRemote(file: StagedFile, task: FormatTask): FileSink {
-  const id = call<number>({ kind: 'stage', settings: task.config.entries, file });
+  const thread = ioThread();
+  const id = thread.call<number>({ kind: 'stage', settings: task.config.entries, file }, task);
   return {
     write(reused) {
       const bytes = new Uint8Array(reused);
-      call({ kind: 'write', id, bytes }, [bytes.buffer]);
+      thread.call({ kind: 'write', id, bytes }, task, [bytes.buffer]);
     },
-    finish: () => call({ kind: 'finish', id }),
-    abort: () => call({ kind: 'abort', id }),
+    finish: () => thread.call({ kind: 'finish', id }, task),
+    abort() {
+      if (!thread.hasEnded) thread.call({ kind: 'abort', id }, task);
+    },
   };
 }

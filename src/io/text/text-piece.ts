@@ -1,6 +1,7 @@
 import { fileSettings } from '../../config/settings/files.js';
 import { codecOfPath } from '../codecs/codecs.js';
 import type { Reading } from '../file-input.js';
+import type { FormatTask } from '../formats.js';
 import { readFrom, readRange, readSlice } from '../systems/task-files.js';
 import { asUtf8, decodeUtf8, detectEncoding, ENCODING_ADVICE, SNIFFED_BYTES } from './encoding.js';
 import { cutLines, endOfLine, lineBlocks, tooLong } from './line-blocks.js';
@@ -122,8 +123,7 @@ export class TextPiece {
 
 /** The same file, for a look at its start that does not count as input. */
 export function peekAt(reading: Reading): Reading {
-  const { config, partitionId, taskAttemptId, signal } = reading.task;
-  const task = { config, partitionId, taskAttemptId, signal, addBytes() {}, skipped() {} };
+  const task: FormatTask = Object.assign(Object.create(reading.task), { addBytes() {}, skipped() {} });
   return { ...reading, task, start: 0, end: 0 };
 }
 
