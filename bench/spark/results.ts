@@ -36,7 +36,7 @@ export function answersMatch(...rows: Row[]): boolean | undefined {
 
 /** The rows that must agree with a workload's: those of the same job with other keys, or with and without the cache. */
 export function peersOf({ workloads }: Results, name: string): Row[] {
-  const job = (workload: string) => workload.replace(/:.*|(?<=^query)-.*/, '');
+  const job = (workload: string) => workload.replace(/(?<=:|^query-).*/, '');
   return Object.keys(workloads)
     .filter((other) => job(other) === job(name))
     .map((other) => workloads[other]);
