@@ -3,12 +3,14 @@
 import { hashKey, hashString, isBare } from './keys.js';
 
 export const INT = 0;
-const FLOAT = 1;
-const SHORT_TEXT = 2;
-/** Two or three integers in an array, or up to three in an object. */
-const INT_PAIR = 3;
-const INT_TRIPLE = 4;
-const INT_FIELDS = 5;
+const SHORT_TEXT = 1;
+/** Two integers in an array or, if the third word is 1, the halves of a double. */
+const TWO_WORDS = 2;
+/** Three integers in an array, or up to three in an object. */
+const INT_TRIPLE = 3;
+const INT_FIELDS = 4;
+/** The words hold a hash, a length, and where the characters are among other words, two in each. */
+export const LONG_TEXT = 5;
 /** The words hold only a hash, and the key itself must be compared. */
 export const HASHED = 6;
 /** A small integer, which is an index and needs no hash. */
@@ -18,6 +20,10 @@ export const DENSE = 7;
 export const LOOKUP_BATCH = 256;
 /** The words of the batch at hand. */
 export const wanted = new Int32Array(4 * LOOKUP_BATCH);
+const MAX_LONG_TEXT = 48;
+/** The characters of its long texts. */
+export const wantedText = new Int32Array((MAX_LONG_TEXT / 2) * LOOKUP_BATCH);
+let textEnd = 0;
 
 const float = new Float64Array(1);
 const floatWords = new Int32Array(float.buffer);
@@ -57,7 +63,23 @@ function wantText(at: number, key: string): void {
     }
     if (seen < 256) return want(at, SHORT_TEXT, a, b, c);
   }
-  want(at, HASHED, hashString(key), length, 0);
+  if (length <= MAX_LONG_TEXT) wantLongText(at, key);
+  else want(at, HASHED, hashString(key), length, 0);
+}
+
+function wantLongText(at: number, key: string): void {
+  const { length } = key;
+  const start = textEnd;
+  let end = start;
+  let hash = 0;
+  for (let i = 0; i < length; i += 2) {
+    const word = key.charCodeAt(i) | (i + 1 < length ? key.charCodeAt(i + 1) << 16 : 0);
+    wantedText[end++] = word;
+    hash = Math.imul(hash ^ (hash >>> 15) ^ word, 0x9e3779b1);
+  }
+  textEnd = end;
+  want(at, LONG_TEXT, hash, length, 0);
+  wanted[at + 3] = start;
 }
 
 function wantFields(at: number, key: Record<string, unknown>, names: string[]): boolean {
@@ -81,7 +103,7 @@ function wantOther(at: number, key: unknown, fieldNames: string[]): void {
     const a: unknown = key.at(0);
     const b: unknown = key.at(1);
     if (isInt(a) && isInt(b)) {
-      if (key.length === 2) return want(at, INT_PAIR, a, b, 0);
+      if (key.length === 2) return want(at, TWO_WORDS, a, b, 0);
       const c: unknown = key.at(2);
       if (key.length === 3 && isInt(c)) return want(at, INT_TRIPLE, a, b, c);
     }
@@ -89,7 +111,7 @@ function wantOther(at: number, key: unknown, fieldNames: string[]): void {
     if (isBare(key) && wantFields(at, key as Record<string, unknown>, fieldNames)) return;
   } else if (typeof key === 'number' && key === key) {
     float[0] = key;
-    return want(at, FLOAT, floatWords[0], floatWords[1], 0);
+    return want(at, TWO_WORDS, floatWords[0], floatWords[1], 1);
   }
   want(at, HASHED, hashKey(key), -1, 0);
 }
@@ -102,6 +124,7 @@ export function wantKeys(
   denseLength: number,
   fieldNames: string[],
 ): void {
+  textEnd = 0;
   for (let i = 0, at = 0; i < count; i++, at += 4) {
     const key = keys[from + i];
     if (typeof key === 'string') wantText(at, key);

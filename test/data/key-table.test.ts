@@ -9,6 +9,7 @@ const kinds = {
   fractions: (n) => n + 0.5,
   'short text': (n) => '\0'.repeat(n % 4) + (n >> 2).toString(36),
   'long or wide text': (n) => (n % 2 ? `a rather long key ${n}` : `ключ${n}`),
+  'text around the longest that is kept as words': (n) => `${n >> 3}`.padEnd(45 + (n % 8), '\0'),
   pairs: (n) => [n % 97, Math.floor(n / 97)],
   triples: (n) => [n % 97, Math.floor(n / 97), 0],
   'mixed tuples': (n) => [`${n % 97}`, n],
@@ -43,6 +44,15 @@ test('keys of every form get the slots that a Map would give, as forms change an
   fc.assert(fc.property(names, fc.nat(), fc.constantFrom(50, 5000, 100_000), agrees), { seed: 1, numRuns: 40 });
 });
 
+test('long texts with one hash stay apart', () => {
+  // Among so many, some twenty pairs share their 32-bit hash.
+  const random = new Random(1);
+  const keys = Array.from({ length: 400_000 }, (_, i) => `${random.below(1e9)} and ${i}`.padEnd(20));
+  const table = new KeyTable();
+  slotsOf(table, keys, true);
+  expect(table.size).toBe(keys.length);
+});
+
 test('keys are equal by structure', () => {
   const same = [
     [0, -0],
@@ -62,6 +72,7 @@ test('keys are equal by structure', () => {
   const different = [
     [1, 1n],
     [1, '1'],
+    [0.5, [0, 0x3fe00000]],
     [null, undefined],
     [
       [1, 2],
