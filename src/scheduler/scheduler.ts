@@ -13,19 +13,19 @@ export class Scheduler {
   /** Every attempt that holds a thread, killed ones too. */
   readonly running = new Map<number, { task: Attempt; stage: StageRun }>();
   private readonly slots = new Slots();
-  private instructions: Instruction[] = [];
+  private readonly instructions: Instruction[] = [];
   private nextTaskId = 0;
 
   constructor(private readonly policy: Policy) {}
 
   handle(event: Event, now: number): Instruction[] {
-    this.instructions = [];
     this.apply(event, now);
     if (this.slots.free.size > 0) {
       for (const stage of [...this.graph.runnable].sort((a, b) => a.job.jobId - b.job.jobId))
         this.launchTasks(stage, now);
     }
-    return this.instructions;
+    // Kept here, they would hold the last job's RDDs, and with them their data and executors.
+    return this.instructions.splice(0);
   }
 
   /** Tasks that run or could run now. */
