@@ -48,8 +48,8 @@ export class CheckpointInput<T = unknown> extends FileInput<T> {
     super(path, {});
   }
 
-  override async splits({ config }: FormatJob): Promise<FileSplit[]> {
-    const files = new Map((await findFiles(this.path, config)).map((file) => [nameOf(file.path), file]));
+  override async splits(job: FormatJob): Promise<FileSplit[]> {
+    const files = new Map((await findFiles(this.path, job)).map((file) => [nameOf(file.path), file]));
     return Array.from({ length: this.numPartitions }, (_, partition) => {
       const file = files.get(partName(partition));
       if (!file) throw new IOError(`The checkpoint in ${this.path} lacks ${partName(partition)}.`);

@@ -41,7 +41,7 @@ export abstract class FileInput<T, Options extends ReadOptions = ReadOptions> im
   }
 
   async splits(job: FormatJob): Promise<FileSplit[]> {
-    const files = await findFiles(this.path, job.config, this.options.recursive);
+    const files = await findFiles(this.path, job, this.options.recursive);
     return planSplits(
       files.filter((file) => this.holdsRecords(file)),
       (file) => this.canSplit(file),

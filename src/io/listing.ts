@@ -1,5 +1,6 @@
 import type { Config } from '../config/config.js';
 import { IOError } from '../config/errors.js';
+import type { FormatJob } from './formats.js';
 import { inParallel } from './in-parallel.js';
 import { isHalfCommitted } from './output-directory.js';
 import { fileSystemOf } from './systems/file-system-of.js';
@@ -10,7 +11,8 @@ const hasWildcard = (text: string): boolean => /[*?[{\\]/.test(text);
 const isVisible = (entry: FileStatus): boolean => !/^[_.]/.test(nameOf(entry.path));
 
 /** The files that a file, a directory, a glob or a comma-separated list of those stands for, in a fixed order. */
-export async function findFiles(paths: string, config: Config, recursive = false): Promise<FileStatus[]> {
+export async function findFiles(paths: string, job: FormatJob, recursive = false): Promise<FileStatus[]> {
+  const { config, distributed } = job;
   const items = splitList(paths);
   // A name may itself hold a comma.
   const isOneName = items.length > 1 && !/,\s*\w+:\//.test(paths) && (await exists(normalizePath(paths), config));
@@ -18,8 +20,10 @@ export async function findFiles(paths: string, config: Config, recursive = false
     const pattern = normalizePath(item);
     const system = await fileSystemOf(pattern, config);
     const matches = await match(system, pattern);
-    if (matches.length === 0) throw new IOError(`No file matches ${shown(item)}${fullForm(item, pattern)}.`);
-    return filesIn(system, matches, recursive);
+    if (matches.length > 0) return filesIn(system, matches, recursive);
+    const advice =
+      distributed && isLocal(pattern) ? ' Pods do not see your disk: use S3, HDFS, a volume or --files.' : '';
+    throw new IOError(`No file matches ${shown(item)}${fullForm(item, pattern)}.${advice}`);
   });
   return found.flat();
 }

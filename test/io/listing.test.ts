@@ -60,6 +60,12 @@ test('what cannot be read is an error that names it', async () => {
   await expect(read(new TextInput(`${folder}/2024/01`))).rejects.toThrow(/01\/link/);
 });
 
+test('on Kubernetes, a local path that is missing points to where pods can read', async () => {
+  const input = new TextInput('no/such/*.txt');
+  await expect(input.splits({ ...jobOf(), distributed: true })).rejects.toThrow(/\)\. Pods do not see your disk/);
+  await expect(input.splits(jobOf())).rejects.toThrow(/\)\.$/);
+});
+
 test('small files share a partition, and a large one is cut', async () => {
   const small = folderOf(Object.fromEntries(Array.from({ length: 200 }, (_, index) => [index, 'x'])));
   expect(await new TextInput(small).splits(jobOf(4))).toHaveLength(4);
