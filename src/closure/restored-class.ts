@@ -1,7 +1,7 @@
 import { CaptureError } from '../config/errors.js';
 import { type Class, privateAccessOf } from '../data/classes.js';
 import type { Properties } from '../data/values-reader.js';
-import { type ClassArgument, compile, type Compiled } from './compile.js';
+import { type ClassArgument, compile, compileCached, type Compiled } from './compile.js';
 import type { Code } from './payload.js';
 import { addClass, classNamed } from './program-classes.js';
 
@@ -26,7 +26,8 @@ export class RestoredClass {
     private readonly code: Code,
     private readonly argument: ClassArgument,
   ) {
-    this.compiled = compile(code);
+    // Node keeps a little of every script for good, and a loop may declare the same class again and again.
+    this.compiled = compileCached(code, 'class');
     [this.setVariables, this.owner] = this.compiled.factory(argument) as [never, Class];
     this.originals = [this.owner, this.owner.prototype].map((holder) => Object.getOwnPropertyDescriptors(holder));
   }
