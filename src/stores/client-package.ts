@@ -18,6 +18,6 @@ export function clientPackage<T>(entry: keyof typeof clientPackages): T {
     return require(name) as T;
   }
   throw new ConfigError(
-    `${entry} needs the package ${name}. Install it with 'npm install ${name}', or name it in --packages or deps.packages.`,
+    `${entry} needs the package ${name}. Name it in --packages or deps.packages, or run: npm install ${name}`,
   );
 }

@@ -93,6 +93,17 @@ test.each([
   expectRefusal(await submit(files, ...line.split(' ')), message);
 });
 
+// Scripts depend on these. A name may be added to the file, with `vitest --update`, and never taken out.
+test('the commands and their flags are the released ones', async () => {
+  const listedBy = async (command, pattern) => (await firesteel([...command, '--help'])).stdout.match(pattern);
+  const lines = [];
+  for (const command of await listedBy([], /(?<=^ {2})(?!help)[a-z-]{2,}(?<!--version)(?= )/gm)) {
+    const flags = await listedBy([command], /(?<=^ {2})(-\w, )?--[a-z-]+/gm);
+    lines.push(...flags.map((flag) => `${command} ${flag}\n`));
+  }
+  await expect(lines.sort().join('')).toMatchFileSnapshot('released/flags.txt');
+});
+
 test('run-example lists the examples, and runs one by either spelling', async () => {
   expect((await firesteel(['run-example'])).stdout).toMatch(/^ {2}word-count +\w/m);
   expect((await firesteel(['run-example', 'SparkPi', '2'])).stdout).toMatch(/3\.1/);

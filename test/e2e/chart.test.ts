@@ -3,6 +3,7 @@ import { parseAllDocuments } from 'yaml';
 import {
   application,
   apply,
+  besideRedis,
   finished,
   gatedProgram,
   get,
@@ -62,18 +63,10 @@ test('the optional objects are there when asked for, and an external Redis repla
 });
 
 test('drivers and the operator have no rights that they do not use, and Redis wants its password', async () => {
-  const may = async (account, ...what) =>
-    (
-      await runInCluster('kubectl', [
-        'auth',
-        'can-i',
-        '--as',
-        `system:serviceaccount:${account}`,
-        '-n',
-        namespace,
-        ...what,
-      ])
-    ).stdout.trim();
+  const may = async (account, ...what) => {
+    const asking = ['auth', 'can-i', '--as', `system:serviceaccount:${account}`, '-n', namespace];
+    return (await runInCluster('kubectl', [...asking, ...what])).stdout.trim();
+  };
   const [driver, operator] = [`${namespace}:${prefix}-driver`, `${systemNamespace}:${prefix}-operator`];
   expect(await may(driver, 'create', 'pods')).toBe('yes');
   const forbidden = [
@@ -83,20 +76,7 @@ test('drivers and the operator have no rights that they do not use, and Redis wa
     [operator, 'get', 'secrets'],
   ];
   expect(await Promise.all(forbidden.map((question) => may(...question)))).toEqual(['no', 'no', 'no', 'no']);
-  expect(
-    await kubectl(
-      '-n',
-      systemNamespace,
-      'exec',
-      `deployment/${prefix}-redis`,
-      '--',
-      'env',
-      '-u',
-      'REDISCLI_AUTH',
-      'redis-cli',
-      'ping',
-    ),
-  ).toContain('NOAUTH');
+  expect(await besideRedis('env', '-u', 'REDISCLI_AUTH', 'redis-cli', 'ping')).toContain('NOAUTH');
 });
 
 test('helm test passes, and kubectl explains the fields', async () => {

@@ -109,6 +109,39 @@ test("a failure shows the user's line, and the exit code is the program's", asyn
   expect(await manage('logs', '--follow', launched.stdout.trim())).toMatchObject({ code: 7, stdout: 'leaving\n' });
 });
 
+test("executors get a store's client and a password from a Secret, and logs shows their output", async () => {
+  const cwd = folderWith({
+    'stores.ts': `${start}
+      import { cassandraInput } from 'firesteel/cassandra';
+      import { elasticsearchInput } from 'firesteel/elasticsearch';
+      import { hbaseInput } from 'firesteel/hbase';
+      import { createServer } from 'node:http';
+      const login = { username: 'me', password: process.env.STORE_PASSWORD };
+      // Each format gets as far as a server in the executor's pod, which speaks only HTTP and repeats the login.
+      await sc.range(0, 1, 1, 1).foreach(async () => {
+        const server = createServer(({ headers }, response) => response.writeHead(401).end(atob(headers.authorization!.slice(6))));
+        await new Promise((resolve) => server.listen(7777, '127.0.0.1', resolve));
+        const formats = [
+          elasticsearchInput({ url: 'http://127.0.0.1:7777', index: 'i', ...login }),
+          cassandraInput({ contactPoints: ['127.0.0.1:7777'], localDataCenter: 'd', keyspace: 'k', table: 't', ...login }),
+          hbaseInput({ masters: ['127.0.0.1:7777'], table: 't' }),
+        ];
+        for (const format of formats) await format.splits({ numPartitions: 1 }).catch((error) => console.log(error.message));
+      });
+      console.log('asked');
+      setInterval(() => {}, 1000);`,
+  });
+  await apply({ apiVersion: 'v1', kind: 'Secret', metadata: { name: 'store' }, stringData: { password: 'hunter2' } });
+  const fromSecret = 'spark.kubernetes.driver.secretKeyRef.STORE_PASSWORD=store:password';
+  await begin(['submit', ...onCluster, '--conf', fromSecret, 'stores.ts'], cwd).prints(/^asked$/m);
+
+  await expect
+    .poll(async () => (await manage('logs', '--executor', '1', 'stores')).stdout, { timeout: 60_000 })
+    .toMatch(/^Elasticsearch .* 401: me:hunter2\nCassandra failed .*\n.*HBase/);
+  expectRefusal(await manage('logs', '--executor', '9', 'stores'), /has no executor 9\. It has 1\./);
+  expect(await kubectl('get', 'fsapp,pods', '-o=json')).not.toContain('hunter2');
+});
+
 test('it says why a pod waits, and Ctrl-C removes the application', async () => {
   const cwd = folderWith({ 'waits.ts': '' });
   const submit = begin(['submit', ...onCluster, '--conf', 'spark.kubernetes.node.selector.no=such', 'waits.ts'], cwd);

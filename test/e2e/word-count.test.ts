@@ -4,6 +4,7 @@ import { root } from '../support/machine.js';
 import {
   application,
   apply,
+  besideRedis,
   finished,
   gatedProgram,
   get,
@@ -13,10 +14,8 @@ import {
   logWith,
   openGate,
   podsOf,
-  prefix,
   runApplication,
   statusWhen,
-  systemNamespace,
   until,
 } from './support/firesteel.js';
 
@@ -44,20 +43,7 @@ const words = sc
 const counts = words.map((word) => [word, 1]).reduceByKey((a, b) => a + b, 8);
 `;
 const resultOf = (log) => JSON.parse(/^result (.*)$/m.exec(log)[1]);
-const redisKeys = async (id) =>
-  (
-    await kubectl(
-      '-n',
-      systemNamespace,
-      'exec',
-      `deployment/${prefix}-redis`,
-      '--',
-      'redis-cli',
-      '--scan',
-      '--pattern',
-      `firesteel:${id}:*`,
-    )
-  ).trim();
+const redisKeys = async (id) => (await besideRedis('redis-cli', '--scan', '--pattern', `firesteel:${id}:*`)).trim();
 
 test('two executor pods count real text through a shuffle that Redis tracks, and leave nothing', async () => {
   const source = `${wordCount}

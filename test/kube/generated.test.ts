@@ -4,16 +4,11 @@ import { expect, test } from 'vitest';
 import { definitions } from '../../src/kube/schema/definitions.js';
 import { generatedFiles } from '../../src/kube/schema/generated-files.js';
 import { root } from '../support/machine.js';
+import { fieldsOf } from './fields.js';
 
 test.each(Object.entries(generatedFiles()))('%s is what `npx tsx src/kube/schema/generate.ts` writes', (path, text) => {
   expect(readFileSync(join(root, path), 'utf8')).toBe(text);
 });
-
-function fieldsOf(schema, prefix = '') {
-  return Object.entries((schema.items ?? schema.additionalProperties ?? schema).properties ?? {}).flatMap(
-    ([name, field]) => [{ path: prefix + name, ...field }, ...fieldsOf(field, `${prefix}${name}.`)],
-  );
-}
 
 test.each(definitions)(
   '$resource.kind documents every field, and fits the 256 KiB that kubectl apply allows',

@@ -1,5 +1,5 @@
-// The package as a user gets it: installed outside the checkout, from a tarball or from git.
-import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
+// The package as a user gets it: installed outside the checkout, by path, from a tarball or from git.
+import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync, symlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
@@ -26,30 +26,12 @@ async function tool(name, version) {
   return command;
 }
 
-const wordCount = `
-import { SparkContext } from 'firesteel';
-
-const sc = new SparkContext({ appName: 'WordCount' });
-const stopWords = new Set(['the', 'a']);
-const blank = sc.longAccumulator('blank lines');
-const top = await sc
-  .textFile('books/*.txt')
-  .flatMap((line) => {
-    if (line === '') blank.add(1);
-    return line.split(' ');
-  })
-  .filter((word) => !stopWords.has(word))
-  .map((word) => [word, 1])
-  .reduceByKey((a, b) => a + b)
-  .takeOrdered(2, (a, b) => b[1] - a[1]);
-console.log(JSON.stringify([top, blank.value]));
-await sc.stop();
-`;
+const wordCount = readFileSync(join(root, 'test/api/fixtures/top-words.ts'), 'utf8');
 
 const userProject = (name, manifest = {}) =>
   writeFiles(join(work, name), {
     'package.json': { name: 'user', private: true, ...manifest },
-    'books/a.txt': 'the cat saw a dog\n\nthe dog saw the dog\n',
+    'books/a.txt': 'the dog saw a dog\n\nthe dog saw\n',
     'job.ts': wordCount,
     'job.mjs': wordCount,
   });
@@ -62,7 +44,7 @@ async function expectWordCounts(cwd) {
       [node, 'job.mjs'],
     ]) {
       const { stdout, stderr } = await succeed(command, args, cwd, env);
-      expect(stdout).toBe('[[["dog",3],["saw",2]],1]\n');
+      expect(stdout).toBe("[ [ 'dog', 3 ], [ 'saw', 2 ], [ '', 1 ] ] 1\n");
       expect(stderr).not.toMatch(/warn/i);
     }
   }
@@ -141,6 +123,15 @@ describe('a tarball installed by npm', () => {
       expect(stdout + stderr).not.toMatch(/did not exit|failed to exit|close timed out|firesteel WARN/);
     },
   );
+});
+
+test('by path, without building again what is built', async () => {
+  const cwd = userProject('npm-path');
+  const builtAt = () => statSync(join(repository, 'dist/index.js')).mtimeMs;
+  const before = builtAt();
+  await succeed('npm', ['install', ...quickly, '../firesteel'], cwd);
+  expect(builtAt()).toBe(before);
+  await expectWordCounts(cwd);
 });
 
 test('from a git URL by npm', async () => {

@@ -22,6 +22,9 @@ export const helm = (...args) => outputOf('helm', ['--namespace', systemNamespac
 export const get = async (...args) =>
   JSON.parse((await kubectl('get', '--ignore-not-found', '-o=json', ...args)) || 'null');
 export const logs = (name) => kubectl('logs', `${name}-driver`);
+/** Runs a command in the pod of the chart's Redis. */
+export const besideRedis = (...command) =>
+  kubectl('-n', systemNamespace, 'exec', `deployment/${prefix}-redis`, '--', ...command);
 export const podsOf = async (name) => (await get('pods', '-l', `firesteel.dev/app-name=${name}`))?.items ?? [];
 
 /** Builds the image and installs the chart, unless that is done already. `values` are laid over the tests' own. */
