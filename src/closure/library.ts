@@ -1,6 +1,7 @@
 // Library code travels by name. This file finds the name of a value; modules.ts finds the value of a name.
 import { createRequire, isBuiltin } from 'node:module';
 import { promisify, types } from 'node:util';
+import { entryPath } from '../config/package.js';
 import { isProgramGlobal, languageGlobals } from './globals.js';
 import { namespaceOf, PROMISIFIED, registered } from './modules.js';
 import type { ModuleName } from './payload.js';
@@ -24,8 +25,17 @@ const isObject = (value: unknown): value is object => Object(value) === value;
 /** Makes Firesteel's own functions and classes travel by name. Both ends must register the same. */
 export function registerLibrary(name: string, exports: Record<string, unknown>): void {
   registered.set(name, exports);
+  nameOurs({ kind: 'registered', name }, exports);
+}
+
+/** The same for the exports of an entry point in dist/, which an executor loads only when a task needs it. */
+export function registerEntry(name: string, exports: Record<string, unknown>): void {
+  nameOurs({ kind: 'esm', name: entryPath(name) }, exports);
+}
+
+function nameOurs(module: ModuleName, exports: Record<string, unknown>): void {
   for (const [key, value] of Object.entries(exports)) {
-    if (isObject(value) && !ours.has(value)) ours.set(value, { module: { kind: 'registered', name }, path: [key] });
+    if (isObject(value) && !ours.has(value)) ours.set(value, { module, path: [key] });
   }
 }
 

@@ -3,9 +3,11 @@ import { elasticsearchInput, elasticsearchOutput } from 'firesteel/elasticsearch
 import { hbaseInput, hbaseOutput } from 'firesteel/hbase';
 import { execFileSync } from 'node:child_process';
 import { cpSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { freePort, root, scratch } from '../support/machine.js';
+import { context } from './support/jobs.js';
 
 const search = { url: 'http://127.0.0.1:9200', index: 'logs' };
 const cassandra = { contactPoints: ['127.0.0.1'], localDataCenter: 'dc', keyspace: 'k', table: 't' };
@@ -62,4 +64,16 @@ test('without the clients every entry loads, and a missing one is named with its
   expect(execFileSync(process.execPath, ['--input-type=module', '-e', program], options)).toMatch(
     /npm install cassandra-driver\n.*npm install protobufjs\n$/,
   );
+});
+
+// A copy of the code would be captured and compiled again for every job, which takes longer than reading a small table.
+test("a format travels without its code, and a task's thread imports that", async () => {
+  const sc = context();
+  const format = hbaseInput({ ...hbase, startRow: 'a' });
+  const shared = sc.broadcast(format);
+  const seen = sc.parallelize([format]).map((record) => {
+    const { HBaseInput } = createRequire(join(root, 'package.json'))('firesteel/hbase');
+    return [format, record, shared.value].map((each) => each instanceof HBaseInput && each.options.startRow);
+  });
+  expect(await seen.first()).toEqual(['a', 'a', 'a']);
 });

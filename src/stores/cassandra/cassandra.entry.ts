@@ -1,3 +1,4 @@
+import { registerEntry } from '../../closure/library.js';
 import { CassandraInput, type CassandraInputOptions } from './input.js';
 import { CassandraOutput, type CassandraOutputOptions } from './output.js';
 
@@ -12,3 +13,5 @@ export function cassandraInput<Row = Record<string, unknown>>(options: Cassandra
 export function cassandraOutput(options: CassandraOutputOptions): CassandraOutput {
   return new CassandraOutput(options);
 }
+
+registerEntry('cassandra', { CassandraInput, CassandraOutput, cassandraInput, cassandraOutput });

@@ -1,3 +1,4 @@
+import { registerEntry } from '../../closure/library.js';
 import { ElasticsearchInput, type ElasticsearchInputOptions } from './input.js';
 import { ElasticsearchOutput, type ElasticsearchOutputOptions } from './output.js';
 
@@ -14,3 +15,5 @@ export function elasticsearchInput<Document = Record<string, unknown>>(
 export function elasticsearchOutput(options: ElasticsearchOutputOptions): ElasticsearchOutput {
   return new ElasticsearchOutput(options);
 }
+
+registerEntry('elasticsearch', { ElasticsearchInput, ElasticsearchOutput, elasticsearchInput, elasticsearchOutput });

@@ -1,3 +1,4 @@
+import { registerEntry } from '../../closure/library.js';
 import { HBaseInput, type HBaseInputOptions } from './input.js';
 import { HBaseOutput, type HBaseOutputOptions } from './output.js';
 
@@ -15,3 +16,5 @@ export function hbaseInput<Row = Record<string, string>, Key = string>(
 export function hbaseOutput(options: HBaseOutputOptions): HBaseOutput {
   return new HBaseOutput(options);
 }
+
+registerEntry('hbase', { HBaseInput, HBaseOutput, hbaseInput, hbaseOutput });
