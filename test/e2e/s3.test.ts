@@ -7,7 +7,7 @@ import { hostAddress, install, reach, runApplication, spawnInCluster } from './s
 
 beforeAll(() => install());
 
-// The second save is to the pods' own disks, which they do not share.
+// The second save is to the pods' own disks, which they do not share, and the third to the driver's.
 const program = `
 import { SparkContext } from 'firesteel';
 const sc = new SparkContext();
@@ -15,6 +15,7 @@ const counts = sc.textFile('s3://data/books/*.txt').flatMap((line) => line.split
 await counts.sortByKey(true, 1).saveAsTextFile('s3://data/counts');
 await counts.saveAsTextFile('/tmp/counts').catch((error) => console.log('refused:', error.message));
 await sc.stop();
+await new SparkContext({ master: 'local[1]' }).range(0, 1).saveAsTextFile('/tmp/one').catch((error) => console.log('refused:', error.message));
 `;
 
 test('an application in S3 reads from it and writes to it, and cannot save to a pod', async () => {
@@ -40,4 +41,5 @@ test('an application in S3 reads from it and writes to it, and cannot save to a 
   expect(files.map(({ path }) => path)).toEqual(['s3://data/counts/_SUCCESS', 's3://data/counts/part-00000']);
   expect(String(await readWholeFile(files[1].path, config))).toBe('["be",2]\n["not",1]\n["or",1]\n["to",2]\n');
   expect(log).toMatch(/refused:.*shared volume, or use S3/);
+  expect(log).toMatch(/refused:.*would vanish with this pod/);
 });

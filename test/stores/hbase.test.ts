@@ -142,6 +142,19 @@ test('a row that is larger than a reply arrives whole', async () => {
   expect(await read(sc, { table: 'wide' }).collect()).toEqual(rows);
 });
 
+test('the tasks of a thread share their connections', async () => {
+  const sc = context('local[1]');
+  const countSockets = () => process.getActiveResourcesInfo().filter((kind) => kind === 'TCPSocketWrap').length;
+  const counts = [];
+  for (let job = 0; job < 3; job++) {
+    expect(await read(sc, { table: 'small' }).count()).toBe(7);
+    counts.push(await sc.range(0, 1).map(countSockets).first());
+  }
+  // To the master, and to one or both of the region servers.
+  expect([2, 3]).toContain(counts[0]);
+  expect(new Set(counts).size).toBe(1);
+});
+
 test("the manual's example runs", async () => {
   for (const table of ['pages', 'popular']) await java(`create ${table}`);
   const pages = Object.entries({ 'com.big': 5000, 'org.big': 4096, 'org.small': 3 });
