@@ -1,10 +1,11 @@
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync, statSync, symlinkSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, statSync, symlinkSync } from 'node:fs';
 import { homedir, tmpdir } from 'node:os';
 import { basename, dirname, join, parse } from 'node:path';
 import { ArgumentError } from '../config/errors.js';
 import { packageRoot } from '../config/package.js';
 import { notify } from './failure.js';
+import { manifestIn } from './installed-packages.js';
 import { npmInstall } from './npm-install.js';
 
 export interface Module {
@@ -14,14 +15,10 @@ export interface Module {
 }
 
 export function modulesAt(paths: string[]): Module[] {
-  const modules = paths.map((path) => {
-    if (!statSync(path).isDirectory()) return { path, name: parse(path).name };
-    const manifest = join(path, 'package.json');
-    const declared = existsSync(manifest)
-      ? (JSON.parse(readFileSync(manifest, 'utf8')) as { name?: string }).name
-      : undefined;
-    return { path, name: declared ?? basename(path) };
-  });
+  const modules = paths.map((path) => ({
+    path,
+    name: statSync(path).isDirectory() ? (manifestIn(path).name ?? basename(path)) : parse(path).name,
+  }));
   for (const module of modules) {
     if (
       !/^(@[^/]+\/)?[^./][^/]*$/.test(module.name) ||

@@ -1,13 +1,10 @@
 import { spawnSync } from 'node:child_process';
-import { mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { redact } from '../config/config.js';
 import { ArgumentError, IOError } from '../config/errors.js';
 import { packageRoot, version } from '../config/package.js';
-
-type Manifest = { version: string; dependencies: Record<string, string> };
-
-const manifestIn = (folder: string): Manifest => JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+import { manifestIn } from './installed-packages.js';
 
 /** `URL` or `@scope=URL`, as variables for npm. A registry's URL may hold a password, which a flag would show. */
 function registryVariables(repositories: string[]): Record<string, string> {
@@ -68,7 +65,7 @@ export function npmInstall(folder: string, asked: string[], repositories: string
   rmSync(join(folder, 'node_modules/firesteel'), { recursive: true });
   symlinkSync(packageRoot, join(folder, 'node_modules/firesteel'));
 
-  const installed = Object.entries(manifestIn(folder).dependencies).filter(([name]) => name !== 'firesteel');
+  const installed = Object.entries(manifestIn(folder).dependencies!).filter(([name]) => name !== 'firesteel');
   return installed.map(
     ([name, saved]) =>
       `${name}@${saved.includes(':') ? saved : manifestIn(join(folder, 'node_modules', name)).version}`,

@@ -47,7 +47,7 @@ function viewpoints(specifier: string, from: string): string[] {
 
 /** The folder of the package that a bare specifier means, with links followed. */
 export function packageFolder(specifier: string, from: string): string | undefined {
-  const name = packageName(specifier);
+  const name = packageNameOf(specifier);
   const folders = viewpoints(specifier, from).flatMap((file) => createRequire(file).resolve.paths(name) ?? []);
   const found = folders.map((folder) => join(folder, name)).find(existsSync);
   return found && realpathSync(found);
@@ -58,13 +58,12 @@ export function isInstalled(specifier: string, from: string): boolean {
   return packageOf(join(packageFolder(specifier, from) ?? '', 'package.json')) !== undefined;
 }
 
-function packageName(specifier: string): string {
-  return /^(@[^/]+\/)?[^/]*/.exec(specifier)![0];
-}
+/** `lodash` of `lodash/fp` or of `lodash@4`. */
+export const packageNameOf = (specifier: string): string => /^(@[^/]+\/)?[^/@]*/.exec(specifier)![0];
 
 function isMissing(error: unknown, specifier: string): boolean {
   const { code, message } = error as NodeJS.ErrnoException;
-  const name = packageName(specifier);
+  const name = packageNameOf(specifier);
   return /MODULE_NOT_FOUND$/.test(code ?? '') && [name, specifier].some((each) => message.includes(`'${each}'`));
 }
 

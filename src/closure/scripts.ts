@@ -7,8 +7,6 @@ import { packageRoot } from '../config/package.js';
 import { type Internals, runningScripts, visitScripts } from './inspector.js';
 import { fileOf, mapUrlIn, type Origin, Script, SCRIPT_VARIABLE } from './script.js';
 
-export { Script, SCRIPT_VARIABLE };
-
 const byId = new Map<string, Script>();
 const files = new Map<string, string>();
 const byFile = new Map<string, Script>();

@@ -87,7 +87,3 @@ export async function driverOf({ api }: Cluster, { metadata }: Application): Pro
     exitCode: state?.terminated?.exitCode,
   };
 }
-
-export function isFinished({ status }: Application): boolean {
-  return ['COMPLETED', 'FAILED'].includes(status?.applicationState?.state ?? '');
-}

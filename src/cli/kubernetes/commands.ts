@@ -3,9 +3,10 @@ import { ArgumentError, StateError } from '../../config/errors.js';
 import { labels } from '../../kube/names.js';
 import { resources, type Stored } from '../../kube/resources.js';
 import type { Application } from '../../kube/schema/application.js';
+import { isFinished } from '../../operator/transitions.js';
 import type { ClusterFlags } from '../flags.js';
 import { settingsOfFlags } from '../submission.js';
-import { type Cluster, driverOf, isFinished, withCluster } from './cluster.js';
+import { type Cluster, driverOf, withCluster } from './cluster.js';
 import { follow } from './follow.js';
 import { slugOf, SUBMITTED_AS } from './manifests.js';
 import { reasonOf } from './observe.js';
@@ -107,7 +108,8 @@ export function logs(name: string, flags: ClusterFlags & { follow?: boolean; exe
     const driver = await driverOf(cluster, application);
     if (driver?.started) return new PodLog(cluster, driver.metadata.name, 'driver').print(false);
     const why =
-      reasonOf(application) ?? (isFinished(application) ? 'its driver pod is gone' : 'use --follow to wait for it');
+      reasonOf(application) ??
+      (isFinished(application.status) ? 'its driver pod is gone' : 'use --follow to wait for it');
     throw new StateError(`${application.metadata.name} is ${stateOf(application)} and has no output: ${why}`);
   });
 }
@@ -115,7 +117,7 @@ export function logs(name: string, flags: ClusterFlags & { follow?: boolean; exe
 export function kill(name: string, flags: ClusterFlags): Promise<void> {
   return inCluster(flags, async (cluster) => {
     const runs = await named(cluster, name);
-    const unfinished = runs.filter((run) => !isFinished(run));
+    const unfinished = runs.filter((run) => !isFinished(run.status));
     if (unfinished.length > 1) {
       throw new ArgumentError(
         `${name} has several runs. Name one of ${unfinished.map((run) => run.metadata.name).join(', ')}.`,

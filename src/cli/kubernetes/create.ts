@@ -26,5 +26,6 @@ export async function create({ api, namespace }: Cluster, manifests: Manifests):
       notify(`The ConfigMap ${configMap.metadata.name} will outlive the application: ${messageOf(error)}`);
     });
   }
+  notify(`Created ${application.metadata.name} in the namespace ${namespace} at ${api.credentials.server}`);
   return application;
 }

@@ -1,8 +1,9 @@
 import { tellLauncher } from '../../api/launcher-reports.js';
 import { ApiError } from '../../kube/api.js';
 import type { Application } from '../../kube/schema/application.js';
+import { isFinished } from '../../operator/transitions.js';
 import { notify } from '../failure.js';
-import { type Cluster, isFinished } from './cluster.js';
+import { type Cluster } from './cluster.js';
 import { observe, reasonOf } from './observe.js';
 import { PodLog } from './pod-log.js';
 
@@ -28,7 +29,7 @@ export async function follow(cluster: Cluster, created: Application, signal?: Ab
       attempt!.printing = undefined;
     };
     if (attempt && driver?.started && !attempt.done) attempt.printing ??= print();
-    if (!isFinished(application)) continue;
+    if (!isFinished(status)) continue;
 
     if (attempt && driver?.exitCode !== undefined) {
       await attempt.printing;

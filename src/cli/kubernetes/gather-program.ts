@@ -1,11 +1,12 @@
 import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, relative, sep } from 'node:path';
+import { packageNameOf } from '../../closure/modules.js';
 import { tsconfigFor } from '../../closure/tsconfig.js';
 import { ArgumentError } from '../../config/errors.js';
 import { modulesAt } from '../extra-code.js';
 import { notify } from '../failure.js';
 import type { ProgramContents } from '../program-archive.js';
-import { ancestorsOf, packageNameOf, registrySpecOf, withDependencies } from './installed-packages.js';
+import { ancestorsOf, registrySpecOf, withDependencies } from '../installed-packages.js';
 import { type Imported, traceImports } from './trace-imports.js';
 
 export interface Gathered {

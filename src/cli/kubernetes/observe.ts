@@ -2,8 +2,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { CancelledError, ClusterError } from '../../config/errors.js';
 import { ApiError } from '../../kube/api.js';
 import type { Application } from '../../kube/schema/application.js';
+import { isFinished } from '../../operator/transitions.js';
 import { notify } from '../failure.js';
-import { type Cluster, type Driver, driverOf, isFinished, refresh } from './cluster.js';
+import { type Cluster, type Driver, driverOf, refresh } from './cluster.js';
 
 const OUTAGE_LIMIT_MS = 120_000;
 const OPERATOR_NOTICE_MS = 15_000;
@@ -28,7 +29,7 @@ function narrator(): (application: Application) => void {
   return (application) => {
     const { metadata, status } = application;
     const { state } = status?.applicationState ?? {};
-    if (isFinished(application) || (!status && Date.now() - started < OPERATOR_NOTICE_MS)) return;
+    if (isFinished(status) || (!status && Date.now() - started < OPERATOR_NOTICE_MS)) return;
     const unattended = `no operator has taken it up. Check that one runs, and watches the namespace ${metadata.namespace}`;
     if (!status && Date.now() - started > OPERATOR_LIMIT_MS)
       throw new ClusterError(`${metadata.name} waits: ${unattended}.`);

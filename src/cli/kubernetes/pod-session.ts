@@ -7,6 +7,7 @@ import { ApiError } from '../../kube/api.js';
 import { containerName } from '../../kube/names.js';
 import { pathOf, resources } from '../../kube/resources.js';
 import type { Application } from '../../kube/schema/application.js';
+import { isFinished } from '../../operator/transitions.js';
 import { notify } from '../failure.js';
 import {
   ANSWER_MARK,
@@ -18,7 +19,7 @@ import {
   type Session,
 } from '../shell/session.js';
 import type { Submission } from '../submission.js';
-import { type Cluster, isFinished, withCluster } from './cluster.js';
+import { type Cluster, withCluster } from './cluster.js';
 import { create, runSuffix } from './create.js';
 import { manifestsOf } from './manifests.js';
 import { observe, reasonOf } from './observe.js';
@@ -126,7 +127,8 @@ async function attach({ api, namespace }: Cluster, pod: string): Promise<WebSock
 
 async function runningDriver(cluster: Cluster, created: Application, cancelled: AbortSignal): Promise<string> {
   for await (const { application, driver } of observe(cluster, created, cancelled)) {
-    if (isFinished(application)) throw new ClusterError(`The driver pod did not start: ${reasonOf(application)}`);
+    if (isFinished(application.status))
+      throw new ClusterError(`The driver pod did not start: ${reasonOf(application)}`);
     if (driver?.started && driver.exitCode === undefined) return driver.metadata.name;
   }
   throw cancelled.reason;
@@ -138,7 +140,6 @@ export async function openPodSession(submission: Submission, display: Display): 
     const cancelled = cancellation();
     const application = await create(cluster, manifests);
     const { name } = application.metadata;
-    notify(`Created ${name} in the namespace ${cluster.namespace} at ${cluster.api.credentials.server}`);
     const remove = (): Promise<void> =>
       cluster.api
         .delete(resources.applications, application)

@@ -30,7 +30,7 @@ export function cancellation(): AbortSignal {
   return controller.signal;
 }
 
-export const exitCodeFor = (signal: AbortSignal): number => 128 + constants.signals[signal.reason as NodeJS.Signals];
+const exitCodeFor = (signal: AbortSignal): number => 128 + constants.signals[signal.reason as NodeJS.Signals];
 
 /** Gives the exit code. */
 export async function submitToKubernetes(
@@ -48,7 +48,6 @@ export async function submitToKubernetes(
     const application = await create(cluster, manifests);
     const { name } = application.metadata;
     tellLauncher({ state: 'SUBMITTED', name });
-    notify(`Created ${name} in the namespace ${cluster.namespace} at ${cluster.api.credentials.server}`);
     try {
       cancelled.throwIfAborted();
       if (flags.wait && submission.config.get(kubernetesSettings.waitForCompletion))

@@ -2,11 +2,12 @@ import { build, type BuildFailure, type Plugin } from 'esbuild';
 import { existsSync, readFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { isAbsolute, resolve } from 'node:path';
+import { packageNameOf } from '../../closure/modules.js';
 import { aliasedFile, findFile } from '../../closure/resolve.js';
 import { ArgumentError } from '../../config/errors.js';
 import { packageRoot } from '../../config/package.js';
 import { clientPackages } from '../../stores/client-package.js';
-import { findPackage, type InstalledPackage, packageNameOf } from './installed-packages.js';
+import { findPackage, type InstalledPackage } from '../installed-packages.js';
 
 export interface Imported extends InstalledPackage {
   importer: string;

@@ -6,7 +6,7 @@ import { driverSchema, executorSchema } from './roles.js';
 import type { ApplicationStatus } from './status.js';
 
 /** The program and its settings travel in one Secret, which holds 1 MiB. */
-export const MAX_SOURCE_LENGTH = 512 * 1024;
+const MAX_SOURCE_LENGTH = 512 * 1024;
 
 const location = formed(
   '^(local:///.+|(s3[an]?|https)://[^/]+/.+|configmap://[^/]+/[^/]+)$',

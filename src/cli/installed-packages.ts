@@ -1,10 +1,12 @@
 import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 
-interface Manifest extends Partial<Record<'dependencies' | 'optionalDependencies' | 'peerDependencies', object>> {
+interface Manifest extends Partial<
+  Record<'dependencies' | 'optionalDependencies' | 'peerDependencies', Record<string, string>>
+> {
   name?: string;
   version?: string;
-  devDependencies?: object;
+  devDependencies?: Record<string, string>;
   os?: string[];
   cpu?: string[];
 }
@@ -23,9 +25,6 @@ export function* ancestorsOf(folder: string): Generator<string> {
   if (dirname(folder) !== folder) yield* ancestorsOf(dirname(folder));
 }
 
-/** `lodash` of `lodash/fp` or of `lodash@4`. */
-export const packageNameOf = (specifier: string): string => /^(@[^/]+\/)?[^/@]*/.exec(specifier)![0];
-
 export function manifestIn(folder: string): Manifest {
   const file = join(folder, 'package.json');
   return existsSync(file) ? (JSON.parse(readFileSync(file, 'utf8').trimStart()) as Manifest) : {};
@@ -37,7 +36,7 @@ export function findPackage(name: string, from: string): InstalledPackage | unde
 }
 
 /** The files under a folder, without hidden ones such as `.env`, and without the packages that it has installed. */
-export function filesUnder(folder: string, parents: string[] = []): string[] {
+function filesUnder(folder: string, parents: string[] = []): string[] {
   const real = realpathSync(folder);
   if (parents.includes(real)) return [];
   return readdirSync(folder).flatMap((name) => {
@@ -74,7 +73,7 @@ export function withDependencies(root: InstalledPackage): {
 export function registrySpecOf({ name, path, link }: InstalledPackage, from: string): string | undefined {
   const ranges = [...ancestorsOf(from), dirname(link)].map((folder) => {
     const { dependencies, devDependencies, optionalDependencies } = manifestIn(folder);
-    return ({ ...devDependencies, ...optionalDependencies, ...dependencies } as Record<string, string>)[name];
+    return { ...devDependencies, ...optionalDependencies, ...dependencies }[name];
   });
   const range = ranges.find((each) => each !== undefined);
   const isFromRegistry = range !== undefined && !/[:/]|^\./.test(range) && /[\\/]node_modules[\\/]/.test(path);
