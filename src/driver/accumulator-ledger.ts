@@ -2,7 +2,7 @@ import { programClasses } from '../closure/program-classes.js';
 import { ArgumentError } from '../config/errors.js';
 import { describe } from '../data/describe.js';
 import { unpackValue } from '../data/values.js';
-import type { Updates } from '../executor/protocol.js';
+import type { Skipped, Updates } from '../executor/protocol.js';
 import { type AnyAccumulator, captureTemplate, registrations } from '../executor/shared/accumulator.js';
 import { DoubleAccumulator, LongAccumulator } from '../executor/shared/built-in-accumulators.js';
 import type { AccumulatorShare } from '../monitor/events.js';
@@ -11,6 +11,11 @@ import { blockId } from '../plan/stage.js';
 
 /** Whose work an update was: that of a persisted RDD, a shuffle, or the job itself. */
 export type Owner = `rdd ${number}` | `shuffle ${number}` | `job ${number}`;
+
+interface Counted {
+  named: AccumulatorShare[];
+  skipped: Skipped[];
+}
 
 interface Held {
   owner: Owner;
@@ -52,24 +57,25 @@ export class AccumulatorLedger {
   }
 
   /**
-   * Takes an accepted task's updates, and gives those of named accumulators. Without an owner, only blocks' count.
+   * Takes an accepted task's updates, and gives what of them is new and to be shown. Without an owner, only blocks' count.
    * Work that has counted covers all that it read, whatever has been persisted or unpersisted since.
    */
-  record(updates: Updates[], taskOwner: Owner | undefined, taskPartition: number): AccumulatorShare[] {
-    const named: AccumulatorShare[] = [];
+  record(updates: Updates[], taskOwner: Owner | undefined, taskPartition: number): Counted {
+    const news: Counted = { named: [], skipped: [] };
     const byBlock = new Map(updates.map((each) => [each.block && blockId(each.block), each]));
     const reached = updates.slice(0, 1);
-    for (const { block, shares, reads } of reached) {
+    for (const { block, shares, skipped, reads } of reached) {
       const owner = block ? (`rdd ${block.rddId}` as const) : taskOwner;
       const partition = block?.partition ?? taskPartition;
       if (owner) {
         if (this.counted.get(owner)?.has(partition)) continue;
         this.counted.set(owner, (this.counted.get(owner) ?? new Set()).add(partition));
-        for (const [id, bytes] of shares) named.push(...this.count(id, bytes, owner, partition));
+        for (const [id, bytes] of shares) news.named.push(...this.count(id, bytes, owner, partition));
+        news.skipped.push(...skipped);
       }
       for (const id of reads) reached.push(byBlock.get(id)!);
     }
-    return named;
+    return news;
   }
 
   /** Merges what was held back, and tells of every named value that has changed. */

@@ -151,9 +151,9 @@ export class Dispatcher {
     try {
       job?.finish(task.taskId, task.partition, accepted);
       if (accepted && outcome?.kind === 'success') {
-        const owner = ownerOf(task, job);
-        accumulators = this.ledger.record(outcome.updates, owner, task.partition);
-        if (outcome.skipped && owner) (job ?? this.waitingFor(task)[0])?.noteSkipped(outcome.skipped);
+        const { named, skipped } = this.ledger.record(outcome.updates, ownerOf(task, job), task.partition);
+        accumulators = named;
+        for (const each of skipped) (job ?? this.waitingFor(task)[0])?.noteSkipped(each);
       }
     } catch (error) {
       for (const waiting of job ? [job] : this.waitingFor(task)) {

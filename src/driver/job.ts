@@ -1,7 +1,7 @@
 import { LimitError } from '../config/errors.js';
 import { log } from '../config/log.js';
 import { engineSettings } from '../config/settings/engine.js';
-import type { Success } from '../executor/protocol.js';
+import type { Skipped } from '../executor/protocol.js';
 import type { PlanNode } from '../plan/node.js';
 import { Spool } from '../storage/spool.js';
 
@@ -33,7 +33,7 @@ export class Job {
   lateError?: Error;
   /** What the running tasks of its last stage have sent, by task id. */
   readonly staged = new Map<number, Spool>();
-  private skipped?: Success['skipped'];
+  private skipped?: Skipped;
 
   constructor(
     readonly id: number,
@@ -71,7 +71,7 @@ export class Job {
     spool.dispose();
   }
 
-  noteSkipped({ count, firstReason }: NonNullable<Success['skipped']>): void {
+  noteSkipped({ count, firstReason }: Skipped): void {
     (this.skipped ??= { count: 0, firstReason }).count += count;
   }
 

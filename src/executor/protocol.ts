@@ -29,8 +29,15 @@ export interface TaskSpec {
 export interface Updates {
   block?: Block;
   shares: [accumulatorId: number, share: Uint8Array][];
+  /** Bad records that a format left out. They count just as shares do. */
+  skipped: Skipped[];
   /** The ids of the blocks in the list that this work read. */
   reads: string[];
+}
+
+export interface Skipped {
+  count: number;
+  firstReason: string;
 }
 
 /** What is stored with a block. Readers check the count, since a frame's checksum cannot show one missing or repeated. */
@@ -61,7 +68,6 @@ export interface Success {
   frames: Uint8Array[];
   output?: Omit<MapOutput, 'executorId'>;
   updates: Updates[];
-  skipped?: { count: number; firstReason: string };
 }
 
 export type ComputedBlock = [block: Block, fingerprint: string];

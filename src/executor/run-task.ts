@@ -86,7 +86,7 @@ function* produce(scope: Scope): Work<Success> {
   const pipeline = compute(scope, nodes.length - 1, task.spec.partition);
   const output = writes ? yield* writeShuffle(scope, pipeline, writes) : undefined;
   const frames = writes ? [] : yield* collect(task, pipeline);
-  return { kind: 'success', frames, output, updates: [], skipped: task.skipped };
+  return { kind: 'success', frames, output, updates: [] };
 }
 
 /** Sends a large result ahead in pieces, and gives the rest. */

@@ -2,7 +2,7 @@ import type { Payload } from '../closure/capture.js';
 import { programClasses } from '../closure/program-classes.js';
 import { packValue } from '../data/values.js';
 import { type Block, blockId } from '../plan/stage.js';
-import type { Updates } from './protocol.js';
+import type { Skipped, Updates } from './protocol.js';
 import { type AnyAccumulator, addOnly, shareOf } from './shared/accumulator.js';
 import { Broadcast } from './shared/broadcast.js';
 import type { Handle } from './shared/handle.js';
@@ -14,6 +14,7 @@ export class Scope {
   private readonly accumulators = new Map<number, AnyAccumulator>();
   private readonly touched = new Map<number, AnyAccumulator>();
   private readonly inner: (() => Updates[])[] = [];
+  private readonly skipped: Skipped[] = [];
   /** Set once the whole block has been computed. Until then its updates belong to the enclosing scope. */
   block?: Block;
 
@@ -28,13 +29,15 @@ export class Scope {
     return payload ? this.restore<T>(payload) : undefined;
   }
 
+  readonly skip = (reason: string): void => void (this.skipped[0] ??= { count: 0, firstReason: reason }).count++;
+
   include(updates: () => Updates[]): void {
     this.inner.push(updates);
   }
 
   /** This scope's updates, then those of the blocks that were read or computed within it. */
   updates(): Updates[] {
-    const own: Updates = { block: this.block, shares: [], reads: [] };
+    const own: Updates = { block: this.block, shares: [], skipped: [...this.skipped], reads: [] };
     for (const [id, accumulator] of this.touched)
       own.shares.push([id, packValue(accumulator[shareOf](), programClasses)]);
     const behind = new Map<string, Updates>();
@@ -42,9 +45,13 @@ export class Scope {
       for (const each of list) if (each.block) behind.set(blockId(each.block), each);
       const [first] = list;
       if (first?.block) own.reads.push(blockId(first.block));
-      else if (first) [own.shares, own.reads] = [own.shares.concat(first.shares), own.reads.concat(first.reads)];
+      else if (first) {
+        own.shares.push(...first.shares);
+        own.skipped.push(...first.skipped);
+        own.reads.push(...first.reads);
+      }
     }
-    return own.shares.length + own.reads.length > 0 ? [own, ...behind.values()] : [];
+    return own.shares.length + own.skipped.length + own.reads.length > 0 ? [own, ...behind.values()] : [];
   }
 
   private resolve({ kind, id }: Handle): unknown {

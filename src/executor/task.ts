@@ -8,7 +8,7 @@ import { fromWire } from '../rpc/wire-error.js';
 import { BucketWriter } from '../shuffle/bucket-writer.js';
 import { Spool } from '../storage/spool.js';
 import type { PreparedStage } from './prepared-stage.js';
-import type { ComputedBlock, Failure, HostApi, Success, TaskSpec } from './protocol.js';
+import type { ComputedBlock, Failure, HostApi, TaskSpec } from './protocol.js';
 import { noMetrics, type TaskMetrics } from './task-metrics.js';
 import type { TaskThread } from './task-thread.js';
 
@@ -21,7 +21,6 @@ export class Task {
   /** Persisted blocks that it looked for in vain. */
   readonly missedBlocks: Block[] = [];
   readonly computedBlocks: ComputedBlock[] = [];
-  skipped?: Success['skipped'];
   /** Once set, this is the outcome, even if the program catches the error. */
   failure?: Failure;
   private controller?: AbortController;
@@ -95,7 +94,11 @@ export class Task {
     return spill;
   }
 
-  forFormat(partitionId: number, bytesMetric: 'inputBytes' | 'outputBytes'): FormatTask {
+  forFormat(
+    partitionId: number,
+    bytesMetric: 'inputBytes' | 'outputBytes',
+    skipped: FormatTask['skipped'],
+  ): FormatTask {
     const signalNow = (): AbortSignal => this.signal;
     return {
       config: this.thread.config,
@@ -106,7 +109,7 @@ export class Task {
         return signalNow();
       },
       addBytes: (bytes) => void (this.metrics[bytesMetric] += bytes),
-      skipped: (reason) => void (this.skipped ??= { count: 0, firstReason: reason }).count++,
+      skipped,
     };
   }
 

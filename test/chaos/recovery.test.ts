@@ -11,6 +11,12 @@ const patiently = { timeout: 60_000 };
 const isFirstTry = (partition) => TaskContext.get().partitionId === partition && TaskContext.get().attemptNumber === 0;
 const byResidue = (sc) => sc.range(0, 1000, 1, 4).map((i) => [i % 10, i]);
 
+function captureWarnings() {
+  const stderr = vi.spyOn(process.stderr, 'write').mockReturnValue(true);
+  onTestFinished(() => stderr.mockRestore());
+  return () => stderr.mock.calls.map(([line]) => line);
+}
+
 test.each(['local[2,2]', 'local-cluster[2,1,128]'])(
   'on %s a task that throws or calls process.exit is retried, and counts once',
   async (master) => {
@@ -185,8 +191,7 @@ test('a function that is not deterministic never gives a mix of two runs', async
 
 test('a cached partition that comes out differently the second time is warned of, and no other is', async () => {
   const { sc } = cluster('local[1,2]', { 'spark.log.level': 'WARN' });
-  const stderr = vi.spyOn(process.stderr, 'write').mockReturnValue(true);
-  onTestFinished(() => stderr.mockRestore());
+  const warnings = captureWarnings();
   const numbers = sc.range(0, 1000, 1, 2);
   const circular = (i, record = { i }) => Object.assign(record, { record });
   const steady = [numbers.map(circular), byResidue(sc).groupByKey()];
@@ -198,9 +203,24 @@ test('a cached partition that comes out differently the second time is warned of
     await numbers.foreach(() => isFirstTry(0) && process.exit(1));
     await all.count();
   }
-  expect(stderr.mock.calls.map(([line]) => /persisted (\w+) at recovery.*differently/.exec(line)?.[1])).toEqual([
+  expect(warnings().map((line) => /persisted (\w+) at recovery.*differently/.exec(line)?.[1])).toEqual([
     'keyBy',
     'filter',
+  ]);
+});
+
+test("skipped records are reported once, though a sort's sampling or a failed attempt is what cached the rest", async () => {
+  const { sc } = cluster('local[1,2]', { 'spark.log.level': 'WARN' });
+  const warnings = captureWarnings();
+  const file = join(scratch(), 'numbers.jsonl');
+  writeFileSync(file, '3\n{\n1\n}\n2\n');
+  const [sorted, retried] = [0, 1].map(() => sc.jsonFile(file, { onError: 'skip', minPartitions: 1 }).cache());
+  expect(await sorted.sortBy((n) => n, true, 2).collect()).toEqual([1, 2, 3]);
+  await retried.foreach(() => isFirstTry(0) && JSON.parse('not JSON'));
+  expect(await sorted.union(retried).count()).toBe(6);
+  expect(warnings().map((line) => /(\w+) at .* skipped (\d+)/.exec(line)?.slice(1))).toEqual([
+    ['collect', '2'],
+    ['foreach', '2'],
   ]);
 });
 

@@ -19,7 +19,10 @@ export function loadInput(scope: Scope, op: OpOf<'input'>, [split]: Uint8Array[]
 export function* readInput(scope: Scope, op: OpOf<'input'>, [split]: Uint8Array[], partition: number): Stream {
   const { task } = scope;
   const format = scope.restore<AnyInput>(op.format);
-  const batches = format.read(unpackValue(split, programClasses) as object, task.forFormat(partition, 'inputBytes'));
+  const batches = format.read(
+    unpackValue(split, programClasses) as object,
+    task.forFormat(partition, 'inputBytes', scope.skip),
+  );
   for (const item of Symbol.asyncIterator in batches ? fromAsync(batches) : batches) {
     if (Array.isArray(item)) task.metrics.inputRecords += item.length;
     else if (!(item instanceof Promise))
@@ -31,7 +34,9 @@ export function* readInput(scope: Scope, op: OpOf<'input'>, [split]: Uint8Array[
 export function* writeOutput(scope: Scope, op: OpOf<'output'>, input: Pipeline, partition: number): Stream {
   const { task } = scope;
   const format = scope.restore<OutputFormat<unknown, unknown, unknown>>(op.format);
-  const writer = yield* waitFor(format.open(task.forFormat(partition, 'outputBytes'), scope.restore(op.state)));
+  const writer = yield* waitFor(
+    format.open(task.forFormat(partition, 'outputBytes', scope.skip), scope.restore(op.state)),
+  );
   let receipt: unknown;
   try {
     for (const item of input.stream()) {
