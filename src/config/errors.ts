@@ -68,7 +68,7 @@ export class ClusterError extends FiresteelError {
   override readonly code = 'CLUSTER_FAILED';
 }
 
-/** Lost data came out differently when it was computed again, and part of the result was already delivered. */
+/** Data came out differently when it was computed again, and the first outcome had already been used. */
 export class NondeterminismError extends FiresteelError {
   override readonly code = 'NOT_DETERMINISTIC';
 }

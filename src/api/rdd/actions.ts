@@ -75,7 +75,7 @@ export abstract class Actions<T> extends Reshaping<T> {
       checkFlag(withReplacement, 'withReplacement');
       checkCount(count, 'a count');
       const random = new Random(seedOf(seed));
-      const numbered = this.zipWithIndex();
+      const numbered = this.indexed({ mayRepeat: true });
       const counted = this.narrow({ kind: 'count' });
       await action.resolve(this.node);
       const total = (await action.survey(counted.node)).reduce((sum, [size]) => sum + (size as number), 0);

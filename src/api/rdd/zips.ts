@@ -1,3 +1,4 @@
+import { NondeterminismError } from '../../config/errors.js';
 import { zipRecords } from '../../executor/algorithms/records.js';
 import { type Definition, PlanNode, type Planner } from '../../plan/node.js';
 import { during, origin } from '../origin.js';
@@ -44,21 +45,7 @@ export abstract class Zips<T> extends Joins<T> {
 
   /** Pairs each record with its position. This takes a pass of its own, to count the partitions. */
   zipWithIndex(): RDD<[T, number]> {
-    return during('zipWithIndex', () => {
-      const made = origin();
-      const counted = this.narrow({ kind: 'count' });
-      const later = async (planner: Planner): Promise<Definition> => {
-        const starts = [0];
-        for (const [count] of this.node.numPartitions > 1 ? await planner.survey(counted.node) : [])
-          starts.push(starts.at(-1)! + (count as number));
-        const number = (partition: number): ((record: T) => [T, number]) => {
-          let index = starts[partition];
-          return (record) => [record, index++];
-        };
-        return during(made, () => this.step('map', number, { perPartition: true })).node.definition;
-      };
-      return this.derive(new PlanNode(made, [this.node], { later }));
-    });
+    return during('zipWithIndex', () => this.indexed());
   }
 
   /** Gives record i of partition k among n the id `i * n + k`. It needs no pass of its own, but the ids have gaps. */
@@ -75,5 +62,27 @@ export abstract class Zips<T> extends Joins<T> {
       };
       return this.derive(new PlanNode(made, [this.node], { now }));
     });
+  }
+
+  /** @internal A partition that has grown since it was counted fails, unless `mayRepeat` lets it use the next one's indexes. */
+  indexed({ mayRepeat = false } = {}): RDD<[T, number]> {
+    const made = origin();
+    const counted = this.narrow({ kind: 'count' });
+    const grown = `A partition grew after ${made.operation} at ${made.callSite} had counted it, so indexes would repeat. Seed what is random, or checkpoint the RDD first.`;
+    const later = async (planner: Planner): Promise<Definition> => {
+      const starts = [0];
+      for (const [count] of this.node.numPartitions > 1 ? await planner.survey(counted.node) : [])
+        starts.push(starts.at(-1)! + (count as number));
+      const number = (partition: number): ((record: T) => [T, number]) => {
+        let index = starts[partition];
+        const end = mayRepeat ? -1 : (starts[partition + 1] ?? -1);
+        return (record) => {
+          if (index === end) throw new NondeterminismError(grown);
+          return [record, index++];
+        };
+      };
+      return during(made, () => this.step('map', number, { perPartition: true })).node.definition;
+    };
+    return this.derive(new PlanNode(made, [this.node], { later }));
   }
 }

@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { IOError, TaskContext, ValueError } from 'firesteel';
+import { IOError, NondeterminismError, TaskContext, ValueError } from 'firesteel';
 import { onEveryMaster } from '../support/masters.js';
 import { add, journal, partitions, rejects, sorted, upTo } from '../support/observe.js';
 
@@ -204,6 +204,16 @@ onEveryMaster(
         [8, 4],
       ]);
       expect(await rdd.zipWithUniqueId().values().collect()).toEqual([0, 3, 2, 5, 8]);
+    });
+
+    test('zipWithIndex refuses a partition that has grown since it was counted, and takeSample does not', async (sc) => {
+      // Odd numbers appear only after the passes that count.
+      const growing = (passes) => {
+        const { note, count } = journal();
+        return sc.range(0, 4, 1, 2).filter((x) => count(note(x)) > passes * (x % 2));
+      };
+      await rejects(growing(1).zipWithIndex().collect(), NondeterminismError, /zipWithIndex at .*would repeat/);
+      expect(await growing(2).takeSample(false, 1)).toHaveLength(1);
     });
 
     test('sample takes about the fraction, in order, and the same for the same seed', async (sc) => {
