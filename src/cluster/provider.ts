@@ -27,7 +27,7 @@ export interface ExecutorProvider {
   launch(executorId: string): void;
   /** Ends an executor for good, even a frozen one. */
   release(executorId: string): void;
-  /** Called at most once a second while the figures change, and once more before `stop`. */
+  /** Called every second, and once more before `stop`. */
   report?(progress: ApplicationProgress): void;
   stop(): Promise<void>;
 }

@@ -111,7 +111,7 @@ export class Dispatcher {
     const { taskId, partition, attempt, executorId } = task;
     const stage = task.stage as JobStage;
     const { link, stages } = this.pool.members.get(executorId)!;
-    const { blocks, splits } = stage.stage.inputsOf(partition);
+    const { blocks, splits } = stage.plan.inputsOf(partition);
     const spec: TaskSpec = {
       taskId,
       stageId: stage.stageId,
@@ -131,7 +131,7 @@ export class Dispatcher {
     this.monitor.post({ type: 'taskStart', time, task: taskInfo(task) });
     try {
       if (!stages.has(stage.stageId)) {
-        stage.stage.chooseJoinSides((id) => shuffles.find(({ shuffleId }) => shuffleId === id)?.bytes ?? 0);
+        stage.plan.chooseJoinSides((id) => shuffles.find(({ shuffleId }) => shuffleId === id)?.bytes ?? 0);
         link!.send('defineStage', stage.stageId, stage.code);
       }
       stages.add(stage.stageId);

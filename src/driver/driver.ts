@@ -154,7 +154,7 @@ export class Driver {
     this.ledger.settle();
     this.ledger.close();
     driverFiles.clear();
-    this.pool.provider?.report?.(this.monitor.progress());
+    this.reportProgress();
     await Promise.allSettled([
       this.pool.stop(),
       closePerThreadValues(),
@@ -181,12 +181,11 @@ export class Driver {
       this.allocation = new DynamicAllocation(config, deployment.application.cores, pool, this.scheduler, () =>
         this.cleaner.collect(),
       );
-    let reported = '';
-    const report = (): void => {
-      const progress = this.monitor.progress();
-      if (reported !== (reported = JSON.stringify(progress))) pool.provider!.report!(progress);
-    };
-    if (pool.provider!.report) this.reporter = setInterval(report, REPORT_MS).unref();
+    if (pool.provider!.report) this.reporter = setInterval(() => this.reportProgress(), REPORT_MS).unref();
+  }
+
+  private reportProgress(): void {
+    this.pool.provider?.report?.(this.monitor.progress());
   }
 
   private abortAll(error: Error): void {

@@ -15,40 +15,40 @@ export class JobStage implements StageSpec {
 
   constructor(
     readonly stageId: number,
-    readonly stage: Stage,
+    readonly plan: Stage,
     /** By the id of the shuffle that each writes. */
     private readonly parents: Map<number, JobStage>,
   ) {
-    this.numPartitions = stage.numPartitions;
-    this.shuffleId = stage.writes?.shuffleId;
-    this.persisted = stage.nodes.flatMap((node, index) =>
-      node.storage ? { rddId: node.id, shuffleIds: stage.shufflesRead(() => false, index) } : [],
+    this.numPartitions = plan.numPartitions;
+    this.shuffleId = plan.writes?.shuffleId;
+    this.persisted = plan.nodes.flatMap((node, index) =>
+      node.storage ? { rddId: node.id, shuffleIds: plan.shufflesRead(() => false, index) } : [],
     );
-    this.hasPreferences = stage.nodes.some(({ storage, op }) => storage || op.kind === 'input');
+    this.hasPreferences = plan.nodes.some(({ storage, op }) => storage || op.kind === 'input');
   }
 
   get code(): StageCode {
-    return (this.builtCode ??= this.stage.code());
+    return (this.builtCode ??= this.plan.code());
   }
 
   get name(): string {
-    const { operation, callSite } = (this.stage.shuffle ?? this.stage.last).origin;
+    const { operation, callSite } = (this.plan.shuffle ?? this.plan.last).origin;
     return `${operation} at ${callSite}`;
   }
 
   needs(isCached: IsCached): JobStage[] {
-    return this.stage.shufflesRead((node) => isCached(node.id, node.numPartitions)).map((id) => this.parents.get(id)!);
+    return this.plan.shufflesRead((node) => isCached(node.id, node.numPartitions)).map((id) => this.parents.get(id)!);
   }
 
   prefers(partition: number): { blocks: Block[]; hosts: string[] } {
     if (!this.hasPreferences) return { blocks: [], hosts: [] };
-    const { blocks, splits } = this.stage.inputsOf(partition);
+    const { blocks, splits } = this.plan.inputsOf(partition);
     return { blocks, hosts: [...splits.values()].flatMap((split) => split.hosts ?? []) };
   }
 
   /** It is no error: a program may well stamp its records with the time. */
   warnOfChange(rddId: number): void {
-    const { operation, callSite } = this.stage.members.find(({ id }) => id === rddId)!.origin;
+    const { operation, callSite } = this.plan.members.find(({ id }) => id === rddId)!.origin;
     log.warnOnce(
       `A partition of the persisted ${operation} at ${callSite} was computed again, and came out differently: a function before it ` +
         'is not deterministic, so its readers may disagree. Seed what is random, or checkpoint the RDD.',
@@ -56,7 +56,7 @@ export class JobStage implements StageSpec {
   }
 
   describe(isCached: IsCached): StageInfo {
-    const { members } = this.stage;
+    const { members } = this.plan;
     const rdds = members.map((node): RddInfo => ({
       ...node.origin,
       id: node.id,
@@ -72,7 +72,7 @@ export class JobStage implements StageSpec {
       numTasks: this.numPartitions,
       parentIds: [...this.parents.values()].map((parent) => parent.stageId),
       rdds: rdds.reverse(),
-      closureBytes: functionsOf(this.stage).reduce((bytes, payload) => bytes + payload.size, 0),
+      closureBytes: functionsOf(this.plan).reduce((bytes, payload) => bytes + payload.size, 0),
     };
   }
 }

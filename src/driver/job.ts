@@ -24,15 +24,15 @@ const STREAMED_MEMORY_BYTES = 16 << 20;
 /** A running job's results on their way to its action. */
 export class Job {
   readonly ended: Promise<void>;
-  end!: (error?: Error) => void;
+  private end!: (error?: Error) => void;
   /** Resolves when it has ended and none of its last stage's tasks is still running. */
   readonly quiet: Promise<void>;
-  becomeQuiet!: () => void;
-  hasEnded = false;
+  private becomeQuiet!: () => void;
+  private hasEnded = false;
   /** Something failed on the driver, perhaps after the scheduler had seen the job succeed. */
   lateError?: Error;
   /** What the running tasks of its last stage have sent, by task id. */
-  readonly staged = new Map<number, Spool>();
+  private readonly staged = new Map<number, Spool>();
   private skipped?: Skipped;
 
   constructor(

@@ -1,7 +1,7 @@
 import type { BlockTable } from './block-table.js';
 import { hostPlace, type Slot, type Slots, threadPlace } from './slots.js';
 import type { StageRun } from './stage-run.js';
-import { type Pick, TaskQueue } from './task-queue.js';
+import { type Choice, TaskQueue } from './task-queue.js';
 import type { Policy } from './types.js';
 
 /** Matches a stage's waiting tasks with free threads: retries first, then tasks whose data is there, then the rest. */
@@ -11,7 +11,7 @@ export function* place(
   blocks: BlockTable,
   policy: Policy,
   now: number,
-): Generator<[Slot, Pick]> {
+): Generator<[Slot, Choice]> {
   const usable = function* (): Generator<Slot> {
     for (const slot of slots.free) if (!slots.isExcluded(slot.executor, now)) yield slot;
   };
@@ -38,12 +38,12 @@ export function* place(
   const queue = (stage.queue ??= new TaskQueue(stage.unstarted(), placesOf, now, policy.localityWaitMs));
   for (const slot of queue.hasPreferences ? usable() : []) {
     if (queue.size === 0) return;
-    const pick = queue.takeLocal(slot, now);
-    if (pick) yield [slot, pick];
+    const choice = queue.takeLocal(slot, now);
+    if (choice) yield [slot, choice];
   }
   for (const slot of usable()) {
-    const pick = queue.takeAny(now);
-    if (!pick) return;
-    yield [slot, pick];
+    const choice = queue.takeAny(now);
+    if (!choice) return;
+    yield [slot, choice];
   }
 }

@@ -4,7 +4,7 @@ import type { Locality } from './types.js';
 const ANYWHERE = 'anywhere';
 const AFTER_WAITING = 'after waiting';
 
-export interface Pick {
+export interface Choice {
   partition: number;
   locality: Locality;
 }
@@ -40,17 +40,17 @@ export class TaskQueue {
     return this.byPlace.has(AFTER_WAITING);
   }
 
-  takeLocal(slot: Slot, now: number): Pick | undefined {
+  takeLocal(slot: Slot, now: number): Choice | undefined {
     for (const [level, place] of slot.places.entries()) {
-      const pick = this.take(place, level < 2 ? 'PROCESS_LOCAL' : 'NODE_LOCAL');
-      if (!pick) continue;
+      const choice = this.take(place, level < 2 ? 'PROCESS_LOCAL' : 'NODE_LOCAL');
+      if (!choice) continue;
       this.lastLocal = now;
-      return pick;
+      return choice;
     }
     return undefined;
   }
 
-  takeAny(now: number): Pick | undefined {
+  takeAny(now: number): Choice | undefined {
     // As in Spark, a task with no preference is as local as it can be.
     return (
       this.take(ANYWHERE, 'PROCESS_LOCAL') ??
@@ -58,7 +58,7 @@ export class TaskQueue {
     );
   }
 
-  private take(place: string, locality: Locality): Pick | undefined {
+  private take(place: string, locality: Locality): Choice | undefined {
     const partitions = this.byPlace.get(place) ?? [];
     for (let partition; (partition = partitions.pop()) !== undefined;) {
       if (this.waiting.delete(partition)) return { partition, locality };
