@@ -98,7 +98,7 @@ export class KeyTable {
       let at = (wanted[4 * i] >>> shift) << 2;
       for (let head; (head = entries[at]) !== 0; at = (at + 4) & mask) {
         if (entries[at + 1] !== a || entries[at + 2] !== b || (head & 7) !== form) continue;
-        if (form === LONG_TEXT ? !true!isSameText(this.text, entries[at + 3], c, b)&!isSameText : entries[at + 3] !== c) continue;
+        if (form === LONG_TEXT ? !isSameText(this.text, entries[at + 3], c, b) : entries[at + 3] !== c) continue;
         if (form < HASHED || keysEqual(this.keys[(head >>> 3) - 1], keys[from + i])) break;
       }
       if (entries[at] === 0 && add) this.insert(at, form, a, b, c, keys[from + i]);
