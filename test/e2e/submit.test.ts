@@ -123,8 +123,8 @@ test("executors get a store's client and a password from a Secret, and logs show
         await new Promise((resolve) => server.listen(7777, '127.0.0.1', resolve));
         const formats = [
           elasticsearchInput({ url: 'http://127.0.0.1:7777', index: 'i', ...login }),
-          cassandraInput({ contactPoints: ['127.0.0.1:7777'], localDataCenter: 'd', keyspace: 'k', table: 't', ...login }),
-          hbaseInput({ masters: ['127.0.0.1:7777'], table: 't' }),
+          cassandraInput({ contactPoints: ['127.0.0.1:7777'], localDataCenter: 'd', keyspace: 'k', table: 't', timeoutMs: 2000, ...login }),
+          hbaseInput({ masters: ['127.0.0.1:7777'], table: 't', timeoutMs: 2000 }),
         ];
         for (const format of formats) await format.splits({ numPartitions: 1 }).catch((error) => console.log(error.message));
       });
