@@ -5,6 +5,7 @@ import { type Batch, forEachBatch, Pairs, type Stream, type Work } from '../../d
 import { decodeChunks, encodeFrames } from '../../data/batch-codec.js';
 import { detach } from '../../data/detach.js';
 import { sizeOfBatch } from '../../data/size.js';
+import { trimVectors } from '../../data/trim.js';
 import { type Block, blockId, type NodeSpec } from '../../plan/stage.js';
 import type { StorageSpec } from '../../plan/storage-level.js';
 import { toWire } from '../../rpc/wire-error.js';
@@ -117,7 +118,7 @@ function* unroll(
       yield item;
       continue;
     }
-    for (const column of item instanceof Pairs ? [item.keys, item.values] : [item]) detachAll(column, strings);
+    for (const column of item instanceof Pairs ? [item.keys, item.values] : [item]) compact(column, strings);
     held.batches.push(item);
     held.bytes += sizeOfBatch(item);
     if (held.bytes - reserved > 4 * CHUNK_BYTES && !reserve()) return false;
@@ -125,7 +126,8 @@ function* unroll(
   return reserve();
 }
 
-function detachAll(column: unknown[], strings: Map<string, string>): void {
+function compact(column: unknown[], strings: Map<string, string>): void {
+  trimVectors(column);
   if (typeof column.at(0) !== 'number') for (let i = 0; i < column.length; i++) column[i] = detach(column[i], strings);
 }
 
