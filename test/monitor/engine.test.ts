@@ -1,5 +1,7 @@
 // The monitor behind real jobs.
 import { spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { connect } from 'node:net';
 import { join } from 'node:path';
 import { SparkContext } from 'firesteel';
 import { expect, onTestFinished, test } from 'vitest';
@@ -129,4 +131,20 @@ test('a log in version 1 of the format opens', async () => {
   expect(await api('/accumulators')).toMatchObject([{ name: 'counter', value: '45', stages: [{ added: '45' }] }]);
   expect(await api('/storage/rdd')).toMatchObject([{ numCachedPartitions: 2 }]);
   expect(await api('/stages/1/0')).toMatchObject({ shuffleReadRecords: 4 });
+});
+
+test('a browser that has stopped reading holds up neither a job, another browser nor the stop', async () => {
+  const { sc, api } = await start();
+  await sc.range(0, 1000, 1, 1000).count();
+  const { host, port } = new URL(await sc.uiWebUrl);
+  const stalled = connect(Number(port), '127.0.0.1').on('error', () => {});
+  onTestFinished(() => void stalled.destroy());
+  // The replies are far more than the sockets' buffers hold.
+  const path = `/api/v1/applications/${sc.applicationId}/stages/0/0/taskList?length=1000`;
+  stalled.write(`GET ${path} HTTP/1.1\r\nHost: ${host}\r\n\r\n`.repeat(30));
+  await once(stalled, 'readable');
+  expect(String(stalled.read(15))).toBe('HTTP/1.1 200 OK');
+  expect(await sc.range(0, 100, 1, 100).count()).toBe(100);
+  expect(await api('/jobs')).toMatchObject([{ status: 'SUCCEEDED' }, { status: 'SUCCEEDED' }]);
+  await sc.stop();
 });
