@@ -66,7 +66,10 @@ function measureSample(items: unknown[]): number {
   return taken === 0 ? 0 : (bytes * items.length) / taken;
 }
 
-/** How many records like those of this batch make a batch that is cheap to hold. It grows fourfold at most. */
+/**
+ * How many records like those of this batch make a batch that is cheap to hold. It grows fourfold at most.
+ * Its text stays under 128 KiB, past which V8 maps fresh memory for a string.
+ */
 export function nextBatchLength(batch: Batch): number {
   return Math.max(1, Math.min(2048, batch.length * 4, Math.floor(((120 << 10) * batch.length) / sizeOfBatch(batch))));
 }

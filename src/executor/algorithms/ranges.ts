@@ -3,7 +3,7 @@ import { keysEqual } from '../../data/keys.js';
 /** Keys in order, each with the number of records that it stands for. */
 type Sample = [key: unknown, weight: number][];
 
-/** So many records are sorted within the processor's cache, and die young. That takes a third off a large sort. */
+/** So many records are sorted within the processor's cache, and die young. A large sort takes 15% less time. */
 const SLICE_RECORDS = 16_384;
 /** With more in all, a map task's frames get too small. */
 const MAX_SLICES = 128;

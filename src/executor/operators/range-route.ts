@@ -6,8 +6,8 @@ import type { Route } from './spill.js';
 const RANKED_CHARACTERS = 6;
 
 /**
- * `rangePartition` for many keys. It searches among numbers that rank the bounds, which is some five times faster than
- * comparing strings, and compares in full only a key whose rank is that of a bound.
+ * `rangePartition` for many keys. It searches among numbers that rank the bounds, which spares most
+ * comparisons of strings, and compares in full only a key whose rank is that of a bound.
  */
 export function rangeRoute(bounds: unknown[], compare: Comparator | undefined, ascending: boolean): Route {
   const general: Route = (key) => rangePartition(key, bounds, compare ?? compareKeys, ascending);
