@@ -2,6 +2,7 @@ import { CancelledError } from '../config/errors.js';
 import { log } from '../config/log.js';
 import type { Outcome, TaskSpec } from '../executor/protocol.js';
 import { driverFiles } from '../executor/shared/spark-files.js';
+import { noMetrics } from '../executor/task-metrics.js';
 import type { AccumulatorShare, TaskInfo } from '../monitor/events.js';
 import type { Monitor } from '../monitor/monitor.js';
 import { blockId } from '../plan/stage.js';
@@ -164,14 +165,13 @@ export class Dispatcher {
     const error = failure && 'error' in failure ? failure.error : undefined;
     if (error) log.info(`Task ${task.taskId} failed on executor ${task.executorId}: ${error.message}`);
     const status = accepted ? 'SUCCESS' : error ? 'FAILED' : 'KILLED';
-    const { metrics } = outcome ?? {};
     this.monitor.post({
       type: 'taskEnd',
       time,
       task: taskInfo(task),
       status,
       error: error?.stack ?? error?.message,
-      metrics,
+      metrics: outcome?.metrics && { ...noMetrics, ...outcome.metrics },
       accumulators,
     });
   }
@@ -211,6 +211,8 @@ function ownerOf(task: Attempt, job: Job | undefined): Owner | undefined {
   return job.request.counts ? `job ${job.id}` : undefined;
 }
 
-function taskInfo({ stage, thread, ...rest }: Attempt): TaskInfo {
-  return { ...rest, stageId: stage.stageId };
+function taskInfo(task: Attempt): TaskInfo {
+  const { taskId, stageAttempt, partition, attempt, executorId, launchTime, locality, speculative } = task;
+  const { stageId } = task.stage;
+  return { taskId, stageId, stageAttempt, partition, attempt, executorId, launchTime, locality, speculative };
 }

@@ -72,7 +72,7 @@ export interface Success {
 
 export type ComputedBlock = [block: Block, fingerprint: string];
 
-export type Outcome = (Success | Failure) & { metrics?: TaskMetrics; computedBlocks?: ComputedBlock[] };
+export type Outcome = (Success | Failure) & { metrics?: Partial<TaskMetrics>; computedBlocks?: ComputedBlock[] };
 
 export interface Application {
   appId: string;

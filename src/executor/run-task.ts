@@ -1,4 +1,3 @@
-import { GCProfiler } from 'node:v8';
 import { programClasses } from '../closure/program-classes.js';
 import { startTask } from '../closure/restore.js';
 import { userStack } from '../closure/stack.js';
@@ -16,6 +15,7 @@ import type { Failure, Outcome, Success } from './protocol.js';
 import { Scope } from './scope.js';
 import { running } from './shared/running-task.js';
 import type { Task } from './task.js';
+import { withoutZeros } from './task-metrics.js';
 
 const DELIVERY_BYTES = 1 << 20;
 const fatalCodes = new Set([
@@ -31,8 +31,7 @@ const fatalCodes = new Set([
 export async function runTask(task: Task): Promise<Outcome> {
   const { metrics, stage } = task;
   const started = performance.now();
-  const collections = new GCProfiler();
-  collections.start();
+  task.thread.gcClock.startTask(started);
   running.task = task;
   const scope = new Scope(task);
   let outcome: Success | Failure;
@@ -64,10 +63,14 @@ export async function runTask(task: Task): Promise<Outcome> {
     outcome = classify(thrown);
   }
   running.task = undefined;
-  metrics.gcTime = Math.round(collections.stop().statistics.reduce((micros, { cost }) => micros + cost, 0) / 1000);
-  metrics.runTime = Math.round(performance.now() - started) - metrics.deserializeTime;
+  const taskMs = Math.round(performance.now() - started);
+  metrics.gcTime = task.thread.gcClock.endTask(taskMs);
+  metrics.runTime = taskMs - metrics.deserializeTime;
   metrics.fetchWaitTime = Math.round(metrics.fetchWaitTime);
-  return { ...(task.failure ?? outcome), metrics, computedBlocks: task.computedBlocks };
+  return Object.assign(task.failure ?? outcome, {
+    metrics: withoutZeros(metrics),
+    computedBlocks: task.computedBlocks,
+  });
 }
 
 async function loadFormats(scope: Scope): Promise<void> {

@@ -21,3 +21,11 @@ export const noMetrics = {
 };
 
 export type TaskMetrics = typeof noMetrics;
+
+/** Most of a small task's metrics are zero, and each one that travels costs its name too. */
+export function withoutZeros(metrics: TaskMetrics): Partial<TaskMetrics> {
+  const counted: Partial<TaskMetrics> = {};
+  let name: keyof TaskMetrics;
+  for (name in metrics) if (metrics[name] !== 0) counted[name] = metrics[name];
+  return counted;
+}

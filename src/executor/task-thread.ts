@@ -8,6 +8,7 @@ import { encodeFrames } from '../data/batch-codec.js';
 import { type Block, blockId, type StageCode } from '../plan/stage.js';
 import { BlockingLink } from '../rpc/thread-link.js';
 import type { MapLocation } from '../shuffle/tracker.js';
+import { GcClock } from './gc-clock.js';
 import { type MemoryPlan, planMemory } from './memory.js';
 import { PreparedStage } from './prepared-stage.js';
 import type { Forgettable, HostApi, TaskSpec, ThreadApi, ThreadSetup, Updates } from './protocol.js';
@@ -27,6 +28,7 @@ export class TaskThread {
   readonly config: Config;
   readonly memory: MemoryPlan;
   readonly freezes: boolean;
+  readonly gcClock = new GcClock();
   readonly blocks = new Map<string, HeapBlock>();
   readonly broadcasts = new Map<number, { value: unknown }>();
   readonly mapLocations = new Map<number, { version: number; locations: MapLocation[] }>();

@@ -12,9 +12,6 @@ export function* place(
   policy: Policy,
   now: number,
 ): Generator<[Slot, Choice]> {
-  const usable = function* (): Generator<Slot> {
-    for (const slot of slots.free) if (!slots.isExcluded(slot.executor, now)) yield slot;
-  };
   const placesOf = (partition: number): string[] => {
     const { blocks: wanted, hosts } = stage.spec.prefers(partition);
     for (const block of wanted) {
@@ -28,7 +25,7 @@ export function* place(
     const { failedOn, live } = stage.historyOf(partition);
     const avoided = new Set([...(policy.excludes ? failedOn : []), ...[...live].map((task) => task.executorId)]);
     const mayWait = now - since < policy.localityWaitMs && slots.hasOther((executor) => avoided.has(executor.id), now);
-    const free = [...usable()];
+    const free = [...usable(slots, now)];
     const slot = free.find((each) => !avoided.has(each.executor.id)) ?? (mayWait ? undefined : free[0]);
     if (free.length === 0) return;
     if (!slot) continue;
@@ -36,14 +33,18 @@ export function* place(
     yield [slot, { partition, locality: 'ANY' }];
   }
   const queue = (stage.queue ??= new TaskQueue(stage.unstarted(), placesOf, now, policy.localityWaitMs));
-  for (const slot of queue.hasPreferences ? usable() : []) {
+  for (const slot of queue.hasPreferences ? usable(slots, now) : []) {
     if (queue.size === 0) return;
     const choice = queue.takeLocal(slot, now);
     if (choice) yield [slot, choice];
   }
-  for (const slot of usable()) {
+  for (const slot of usable(slots, now)) {
     const choice = queue.takeAny(now);
     if (!choice) return;
     yield [slot, choice];
   }
+}
+
+function* usable(slots: Slots, now: number): Generator<Slot> {
+  for (const slot of slots.free) if (!slots.isExcluded(slot.executor, now)) yield slot;
 }
