@@ -25,6 +25,15 @@ app.kubernetes.io/component: {{ last . }}
 [{{ range .Values.image.pullSecrets }}{ name: {{ quote . }} }, {{ end }}]
 {{- end }}
 
+{{/* Takes a map, and gives it as JSON with every value as text. */}}
+{{- define "firesteel.asSettings" -}}
+{{- $settings := dict }}
+{{- range $key, $value := . }}
+{{- $_ := set $settings $key (kindIs "string" $value | ternary $value (toJson $value)) }}
+{{- end }}
+{{- toJson $settings }}
+{{- end }}
+
 {{- define "firesteel.podSecurity" -}}
 runAsNonRoot: true
 seccompProfile: { type: RuntimeDefault }

@@ -2,10 +2,7 @@
 {{- $name := printf "%s-history" (include "firesteel.name" .) }}
 {{- $namespace := .Values.history.namespace | default .Release.Namespace | quote }}
 {{- $selector := include "firesteel.selector" (list . "history") }}
-{{- $conf := dict }}
-{{- range $key, $value := merge (dict) .Values.history.sparkConf .Values.sparkConf }}
-{{- $_ := set $conf $key (kindIs "string" $value | ternary $value (toJson $value)) }}
-{{- end }}
+{{- $conf := include "firesteel.asSettings" (merge (dict) .Values.history.sparkConf .Values.sparkConf) | fromJson }}
 {{- $directory := .Values.history.logDirectory | default (get $conf "spark.eventLog.dir") }}
 {{- $_ := set $conf "spark.history.fs.logDirectory" (required "history needs history.logDirectory, or spark.eventLog.dir in sparkConf." $directory) }}
 # A Secret, because sparkConf may hold credentials.

@@ -1,9 +1,5 @@
 {{- $name := include "firesteel.name" . }}
 {{- $selector := include "firesteel.selector" (list . "operator") }}
-{{- $conf := dict }}
-{{- range $key, $value := .Values.sparkConf }}
-{{- $_ := set $conf $key (kindIs "string" $value | ternary $value (toJson $value)) }}
-{{- end }}
 {{- $settings := dict
   "namespaces" (include "firesteel.watchNamespaces" . | fromJsonArray)
   "defaults" (dict
@@ -11,7 +7,7 @@
     "imagePullPolicy" .Values.image.pullPolicy
     "imagePullSecrets" .Values.image.pullSecrets
     "serviceAccount" (include "firesteel.driverAccount" .))
-  "sparkConf" $conf
+  "sparkConf" (include "firesteel.asSettings" .Values.sparkConf | fromJson)
   "lease" (printf "%s-operator" $name)
   "logLevel" .Values.operator.logLevel }}
 {{- if include "firesteel.ownRedis" . }}
