@@ -1,4 +1,4 @@
-import { DENSE, HASHED, INT, LONG_TEXT, LOOKUP_BATCH, mix, wanted, wantedText, wantKeys } from './key-words.js';
+import { DENSE, HASHED, INT, LOOKUP_BATCH, mix, SPELLED, wanted, wantedSpellings, wantKeys } from './key-words.js';
 import { keysEqual } from './keys.js';
 import { detach } from './detach.js';
 import { sizeOfItems } from './size.js';
@@ -27,9 +27,9 @@ export class KeyTable {
   private entryCount = 0;
   /** `slot + 1` by key, for small integers that lie close together, as ids do. */
   private dense: Int32Array = NO_WORDS;
-  /** The characters of long texts. Comparing those here spares two cache misses in the heap. */
-  private text: Int32Array = NO_WORDS;
-  private textEnd = 0;
+  /** Those of larger keys. Comparing them here spares two or three cache misses in the heap. */
+  private spellings: Int32Array = NO_WORDS;
+  private spellingsEnd = 0;
   private hasHashedKeys = false;
   private readonly fieldNames: string[] = [];
 
@@ -39,7 +39,7 @@ export class KeyTable {
 
   /** Includes room for the entries to grow. */
   get bytes(): number {
-    return (this.entries.byteLength + this.textEnd * 4) * 2 + this.dense.byteLength + sizeOfItems(this.keys, 16);
+    return (this.entries.byteLength + this.spellingsEnd * 4) * 2 + this.dense.byteLength + sizeOfItems(this.keys, 16);
   }
 
   /** Fills `slots` for the first `count` keys. A new key gets the next slot if `add` is true, and -1 if not. */
@@ -61,19 +61,19 @@ export class KeyTable {
   release(): void {
     giveBack(this.entries);
     giveBack(this.dense);
-    giveBack(this.text);
-    this.entries = this.dense = this.text = NO_WORDS;
+    giveBack(this.spellings);
+    this.entries = this.dense = this.spellings = NO_WORDS;
   }
 
   private touch(count: number): void {
-    const { entries, dense, text, shift, keys } = this;
+    const { entries, dense, spellings, shift, keys } = this;
     let touched = 0;
     for (let at = 0; at < 4 * count; at += 4) {
       touched ^= wanted[at] === DENSE ? dense[wanted[at + 1]] : entries[(wanted[at] >>> shift) << 2];
     }
-    for (let at = 0; this.textEnd > 0 && at < 4 * count; at += 4) {
+    for (let at = 0; this.spellingsEnd > 0 && at < 4 * count; at += 4) {
       const entry = (wanted[at] >>> shift) << 2;
-      touched ^= text[entries[entry + 3] & -((entries[entry] & 7) === LONG_TEXT)];
+      touched ^= spellings[entries[entry + 3] & -((entries[entry] & 7) === SPELLED)];
     }
     for (let at = 0; this.hasHashedKeys && at < 4 * count; at += 4) {
       const head = entries[(wanted[at] >>> shift) << 2];
@@ -98,7 +98,7 @@ export class KeyTable {
       let at = (wanted[4 * i] >>> shift) << 2;
       for (let head; (head = entries[at]) !== 0; at = (at + 4) & mask) {
         if (entries[at + 1] !== a || entries[at + 2] !== b || (head & 7) !== form) continue;
-        if (form === LONG_TEXT ? !isSameText(this.text, entries[at + 3], c, b) : entries[at + 3] !== c) continue;
+        if (form === SPELLED ? !isSpelledAlike(this.spellings, entries[at + 3], c, b) : entries[at + 3] !== c) continue;
         if (form < HASHED || keysEqual(this.keys[(head >>> 3) - 1], keys[from + i])) break;
       }
       if (entries[at] === 0 && add) this.insert(at, form, a, b, c, keys[from + i]);
@@ -109,21 +109,21 @@ export class KeyTable {
   private insert(at: number, form: number, a: number, b: number, c: number, key: unknown): void {
     const { entries } = this;
     if (form >= HASHED) this.hasHashedKeys = true;
-    entries[at] = (this.keys.push(form < LONG_TEXT ? key : detach(key)) << 3) | form;
+    entries[at] = (this.keys.push(form < SPELLED ? key : detach(key)) << 3) | form;
     entries[at + 1] = a;
     entries[at + 2] = b;
-    entries[at + 3] = form === LONG_TEXT ? this.keepText(c, (b + 1) >> 1) : c;
+    entries[at + 3] = form === SPELLED ? this.keepSpelling(c, b) : c;
     this.entryCount++;
   }
 
-  private keepText(from: number, words: number): number {
-    const start = this.textEnd;
-    if ((this.textEnd += words) > this.text.length) {
-      const old = this.text;
-      (this.text = takeZeroed(Math.max(256, 2 * old.length))).set(old);
+  private keepSpelling(from: number, words: number): number {
+    const start = this.spellingsEnd;
+    if ((this.spellingsEnd += words) > this.spellings.length) {
+      const old = this.spellings;
+      (this.spellings = takeZeroed(Math.max(256, 2 * old.length))).set(old);
       giveBack(old);
     }
-    for (let word = 0; word < words; word++) this.text[start + word] = wantedText[from + word];
+    for (let word = 0; word < words; word++) this.spellings[start + word] = wantedSpellings[from + word];
     return start;
   }
 
@@ -136,7 +136,7 @@ export class KeyTable {
     const mask = entries.length - 1;
     for (let from = 0; from < old.length; from += 4) {
       if (old[from] === 0) continue;
-      const third = (old[from] & 7) === LONG_TEXT ? 0 : old[from + 3];
+      const third = (old[from] & 7) === SPELLED ? 0 : old[from + 3];
       let at = (mix(old[from + 1], old[from + 2], third) >>> this.shift) << 2;
       while (entries[at] !== 0) at = (at + 4) & mask;
       for (let word = 0; word < 4; word++) entries[at + word] = old[from + word];
@@ -165,8 +165,9 @@ export class KeyTable {
   }
 }
 
-function isSameText(text: Int32Array, kept: number, wantedAt: number, length: number): boolean {
-  for (let word = 0; 2 * word < length; word++) if (text[kept + word] !== wantedText[wantedAt + word]) return false;
+function isSpelledAlike(spellings: Int32Array, kept: number, wantedAt: number, length: number): boolean {
+  for (let word = 0; word < length; word++)
+    if (spellings[kept + word] !== wantedSpellings[wantedAt + word]) return false;
   return true;
 }
 

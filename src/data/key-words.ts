@@ -1,6 +1,7 @@
 // A key as four words: its hash and form, and three that hold the key itself where it fits, so that a table can find
 // it without touching the heap. Equal keys always get the same words.
-import { hashKey, hashString, isBare } from './keys.js';
+import { isInt, MAX_SPELLING, spell, spellText } from './key-spelling.js';
+import { hashKey, isBare } from './keys.js';
 
 export const INT = 0;
 const SHORT_TEXT = 1;
@@ -9,8 +10,8 @@ const TWO_WORDS = 2;
 /** Three integers in an array, or up to three in an object. */
 const INT_TRIPLE = 3;
 const INT_FIELDS = 4;
-/** The words hold a hash, a length, and where the characters are among other words, two in each. */
-export const LONG_TEXT = 5;
+/** The words hold the hash and length of its spelling, and where that is among other words. */
+export const SPELLED = 5;
 /** The words hold only a hash, and the key itself must be compared. */
 export const HASHED = 6;
 /** A small integer, which is an index and needs no hash. */
@@ -20,18 +21,14 @@ export const DENSE = 7;
 export const LOOKUP_BATCH = 256;
 /** The words of the batch at hand. */
 export const wanted = new Int32Array(4 * LOOKUP_BATCH);
-const MAX_LONG_TEXT = 48;
-/** The characters of its long texts. */
-export const wantedText = new Int32Array((MAX_LONG_TEXT / 2) * LOOKUP_BATCH);
-let textEnd = 0;
+/** The spellings of its larger keys. */
+export const wantedSpellings = new Int32Array(MAX_SPELLING * LOOKUP_BATCH);
+let spellingsEnd = 0;
 
 const float = new Float64Array(1);
 const floatWords = new Int32Array(float.buffer);
+const MAX_FIELDS = 8;
 const fields = new Int32Array(3);
-
-function isInt(value: unknown): value is number {
-  return typeof value === 'number' && (value | 0) === value;
-}
 
 export function mix(a: number, b: number, c: number): number {
   let hash = Math.imul(a, 0x9e3779b1);
@@ -48,7 +45,7 @@ function want(at: number, form: number, a: number, b: number, c: number): void {
 
 function wantText(at: number, key: string): void {
   const { length } = key;
-  if (length <= 11) {
+  if (length <= 11 && (length === 0 || key.charCodeAt(0) < 256)) {
     // The words are one register that each character is shifted into. The length goes first, so none is ambiguous.
     let a = length;
     let b = 0;
@@ -63,39 +60,50 @@ function wantText(at: number, key: string): void {
     }
     if (seen < 256) return want(at, SHORT_TEXT, a, b, c);
   }
-  if (length <= MAX_LONG_TEXT) wantLongText(at, key);
-  else want(at, HASHED, hashString(key), length, 0);
+  const end = spellText(key, wantedSpellings, spellingsEnd, spellingsEnd + MAX_SPELLING);
+  if (!wantSpelling(at, end)) want(at, HASHED, hashKey(key), length, 0);
 }
 
-function wantLongText(at: number, key: string): void {
-  const { length } = key;
-  const start = textEnd;
-  let end = start;
+/** An object is spelled as the tuple of its fields, and `isObject` keeps the two apart. */
+function wantTuple(at: number, parts: unknown[], isObject: boolean): boolean {
+  const end = spell(parts, wantedSpellings, spellingsEnd, spellingsEnd + MAX_SPELLING);
+  if (isObject) wantedSpellings[spellingsEnd] = ~wantedSpellings[spellingsEnd];
+  return wantSpelling(at, end);
+}
+
+/** Keeps the spelling that was just written, unless it was too long. */
+function wantSpelling(at: number, end: number): boolean {
+  const start = spellingsEnd;
+  if (end > start + MAX_SPELLING) return false;
   let hash = 0;
-  for (let i = 0; i < length; i += 2) {
-    const word = key.charCodeAt(i) | (i + 1 < length ? key.charCodeAt(i + 1) << 16 : 0);
-    wantedText[end++] = word;
-    hash = Math.imul(hash ^ (hash >>> 15) ^ word, 0x9e3779b1);
-  }
-  textEnd = end;
-  want(at, LONG_TEXT, hash, length, 0);
+  for (let i = start; i < end; i++) hash = Math.imul(hash ^ (hash >>> 15) ^ wantedSpellings[i], 0x9e3779b1);
+  spellingsEnd = end;
+  want(at, SPELLED, hash, end - start, 0);
   wanted[at + 3] = start;
+  return true;
 }
 
 function wantFields(at: number, key: Record<string, unknown>, names: string[]): boolean {
-  if (names.length === 0) names.push(...Object.keys(key).slice(0, fields.length));
+  if (names.length === 0) names.push(...Object.keys(key).slice(0, MAX_FIELDS));
   let count = 0;
+  let fits = names.length <= fields.length;
   fields[1] = fields[2] = 0;
   for (const name in key) {
     const value = key[name];
     const position = name === names[count] ? count : names.indexOf(name);
-    if (position < 0 || !isInt(value)) return false;
-    fields[position] = value;
+    if (position < 0) return false;
+    if (fits && isInt(value)) fields[position] = value;
+    else fits = false;
     count++;
   }
   if (count === 0 || count !== names.length) return false;
+  if (!fits) return wantTuple(at, valuesOf(key, names), true);
   want(at, INT_FIELDS, fields[0], fields[1], fields[2]);
   return true;
+}
+
+function valuesOf(key: Record<string, unknown>, names: string[]): unknown[] {
+  return names.map((name) => key[name]);
 }
 
 function wantOther(at: number, key: unknown, fieldNames: string[]): void {
@@ -107,6 +115,7 @@ function wantOther(at: number, key: unknown, fieldNames: string[]): void {
       const c: unknown = key.at(2);
       if (key.length === 3 && isInt(c)) return want(at, INT_TRIPLE, a, b, c);
     }
+    if (wantTuple(at, key, false)) return;
   } else if (typeof key === 'object' && key !== null) {
     if (isBare(key) && wantFields(at, key as Record<string, unknown>, fieldNames)) return;
   } else if (typeof key === 'number' && key === key) {
@@ -124,7 +133,7 @@ export function wantKeys(
   denseLength: number,
   fieldNames: string[],
 ): void {
-  textEnd = 0;
+  spellingsEnd = 0;
   for (let i = 0, at = 0; i < count; i++, at += 4) {
     const key = keys[from + i];
     if (typeof key === 'string') wantText(at, key);

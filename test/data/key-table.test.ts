@@ -9,13 +9,20 @@ const kinds = {
   fractions: (n) => n + 0.5,
   'short text': (n) => '\0'.repeat(n % 4) + (n >> 2).toString(36),
   'long or wide text': (n) => (n % 2 ? `a rather long key ${n}` : `ключ${n}`),
-  'text around the longest that is kept as words': (n) => `${n >> 3}`.padEnd(45 + (n % 8), '\0'),
+  'text around the longest that is kept as words': (n) => `${n >> 3}`.padEnd(121 + (n % 8), '\0'),
+  'wide text around that length': (n) => `${n >> 3}`.padEnd(59 + (n % 8), 'я'),
   pairs: (n) => [n % 97, Math.floor(n / 97)],
   triples: (n) => [n % 97, Math.floor(n / 97), 0],
   'mixed tuples': (n) => [`${n % 97}`, n],
+  'tuples that part one text differently': (n) => [`${n >> 2}000`.slice(0, n % 4), `${n >> 2}000`.slice(n % 4)],
+  'nested tuples': (n) => [[[n >> 2], 0.5], [[n >> 2, 0.5]], [n >> 2, [0.5]], [n >> 2, 0.5, null, true]][n % 4],
+  'tuples around the longest that is kept as words': (n) => Array.from({ length: 14 + (n % 4) }, () => n >> 2),
+  'tuples that hold an object': (n) => ['a', { id: n }],
   objects: (n) => ({ id: n }),
   'objects of two fields': (n) => ({ id: n % 97, page: Math.floor(n / 97) }),
   'objects with text': (n) => ({ id: `${n}` }),
+  'objects of five fields': (n) => ({ a: 1, b: 2, c: 3, d: n % 2 ? 'x' : 4, id: n }),
+  'tuples of one text': (n) => [`${n}`],
   bigints: (n) => BigInt(n),
 };
 
@@ -41,7 +48,7 @@ test('keys of every form get the slots that a Map would give, as forms change an
     table.release();
   };
   const names = fc.array(fc.constantFrom(...Object.keys(kinds)), { minLength: 1, maxLength: 3 });
-  fc.assert(fc.property(names, fc.nat(), fc.constantFrom(50, 5000, 100_000), agrees), { seed: 1, numRuns: 40 });
+  fc.assert(fc.property(names, fc.nat(), fc.constantFrom(50, 5000, 100_000), agrees), { seed: 1, numRuns: 60 });
 });
 
 test('long texts with one hash stay apart', () => {
@@ -65,6 +72,14 @@ test('keys are equal by structure', () => {
       { a: 1, b: 2 },
       { b: 2, a: 1 },
     ],
+    [
+      { a: 'x', b: -0 },
+      { b: 0, a: 'x' },
+    ],
+    [
+      ['x', NaN],
+      ['x', NaN],
+    ],
     [new Date(5), new Date(5)],
     [new Set([1, 2]), new Set([2, 1])],
     [/a/, /a/],
@@ -79,6 +94,12 @@ test('keys are equal by structure', () => {
       [1, 2, 0],
     ],
     [{ a: undefined }, { b: undefined }],
+    [{ a: 'x' }, ['x']],
+    [{ a: 'x' }, { b: 'x' }],
+    [
+      ['x', null],
+      ['x', undefined],
+    ],
     [/a/, /b/],
     [Buffer.of(1), Int8Array.of(1)],
   ];
