@@ -33,7 +33,7 @@ export const mainWorkloads: Workload[] = [
   { name: 'tasks', size: 10_000, warmRuns: 2 },
 ];
 
-/** Other programs of the same kinds. They show whether tuning for the main ones carried over, so do not tune on them. */
+/** Other programs of the same kinds. They show whether tuning for the main ones carried over, so look at them last. */
 export const variants: Workload[] = [
   { name: 'tuple-keys', size: 8e6, warmRuns: 1 },
   { name: 'object-values', size: 4e6, warmRuns: 2, inputs: (n) => [inputs.orders(n)] },

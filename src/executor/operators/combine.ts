@@ -13,7 +13,7 @@ import { MAX_SPILL_LEVEL, type Route, SPILL_BUCKETS, spillRoute, tooLarge } from
 
 type Merge = (combined: unknown, value: unknown) => unknown;
 
-interface CombineFunctions {
+export interface CombineFunctions {
   create?: (value: unknown) => unknown;
   add: Merge;
   merge: Merge;

@@ -24,7 +24,7 @@ export abstract class KeyedSink {
   waitingKeys: unknown[] = Array.of();
   waitingValues: unknown[] = Array.of();
   private readonly waitingSlots = new Int32Array(LOOKUP_BATCH);
-  private records = 0;
+  protected records = 0;
   private nextCheck = 1;
   private isFutile = false;
 
@@ -49,12 +49,9 @@ export abstract class KeyedSink {
     this.take(this.waitingSlots, this.waitingValues, waiting);
     this.waiting = 0;
     if ((this.records += waiting) >= this.nextCheck) {
-      // Storing a young record in an old array costs a call to the collector, so these are renewed before they age.
-      this.waitingKeys = this.waitingKeys.slice();
-      this.waitingValues = this.waitingValues.slice();
+      this.renew();
       const { bytes } = this;
       task.noteMemory(bytes);
-      task.poll();
       const limit = this.isFutile ? Math.min(this.memory, SMALL_TABLE_BYTES) : this.memory;
       this.nextCheck = this.records + recordsUntilCheck(this.records, bytes, limit);
       if (bytes > limit) {
@@ -64,6 +61,13 @@ export abstract class KeyedSink {
       }
     }
     this.batchLength = Math.min(LOOKUP_BATCH, this.nextCheck - this.records);
+  }
+
+  /** Storing a young record in an old array costs a call to the collector, so these are renewed before they age. */
+  protected renew(): void {
+    this.waitingKeys = this.waitingKeys.slice();
+    this.waitingValues = this.waitingValues.slice();
+    this.task.poll();
   }
 
   protected forgetKeys(): void {

@@ -11,7 +11,8 @@ import { mapFilePath, writeIndex } from '../../shuffle/map-output.js';
 import type { Pipeline } from '../pipeline.js';
 import type { Success } from '../protocol.js';
 import type { Scope } from '../scope.js';
-import { CombineTable, restoreCombiner } from './combine.js';
+import { restoreCombiner } from './combine.js';
+import { MapSideTable } from './map-side-table.js';
 import { rangeRoute } from './range-route.js';
 import { dealInto, type Route } from './spill.js';
 
@@ -29,10 +30,8 @@ export function* writeShuffle(
   const route = routeOf(scope, writes.router, writes.numPartitions);
   try {
     if (writes.combiner) {
-      // A full table need not spill: the reducers merge whatever they get.
-      const table = new CombineTable(task, memory, restoreCombiner(scope, writes.combiner), () =>
-        table.emptyInto(writer, route),
-      );
+      const functions = restoreCombiner(scope, writes.combiner);
+      const table = new MapSideTable(task, memory, functions, writer, route, writes.router.kind === 'hash');
       yield* table.fill(input);
       table.emptyInto(writer, route);
     } else {

@@ -13,6 +13,14 @@ class Modulo extends Partitioner<number> {
   }
 }
 
+class ByLastDigit extends Partitioner<string> {
+  readonly numPartitions = 10;
+
+  getPartition(key: string) {
+    return Number(key.at(-1));
+  }
+}
+
 const left = (sc) =>
   sc.parallelize(
     [
@@ -100,6 +108,19 @@ onEveryMaster((test) => {
       ['b', [2]],
       ['c', [4]],
     ]);
+  });
+
+  test('keys that hardly repeat are sent uncombined until they do, and values still meet in order', async (sc) => {
+    const written = [];
+    sc.addSparkListener({ onTaskEnd: ({ metrics }) => written.push(metrics?.shuffleWriteRecords ?? 0) });
+    const [keys, rounds] = [40_000, 10];
+    const pairs = sc.range(0, keys * rounds, 1, 1).map((i) => [`key ${i % keys}`, `${Math.floor(i / keys)}`]);
+    for (const partitioner of [2, new ByLastDigit()]) {
+      expect([...(await pairs.reduceByKey(add, partitioner).values().countByValue())]).toEqual([['0123456789', keys]]);
+    }
+    expect(Math.max(...written)).toBeGreaterThan(3 * keys);
+    expect(Math.max(...written)).toBeLessThan(6 * keys);
+    expect([...(await pairs.foldByKey('>', add).values().countByValue())]).toEqual([['>0123456789', keys]]);
   });
 
   test('undefined is a value like any other when combining', async (sc) => {
