@@ -13,18 +13,15 @@ import {
   StorageLevel,
 } from 'firesteel';
 import { root, scratch } from '../support/machine.js';
+import { runModule, runNode } from '../support/run.js';
 import { PROCESSES, THREADS } from './support/masters.js';
 import { journal, rejects, throws } from './support/observe.js';
-import { runNode } from './support/run-program.js';
 
 function start(master?: string, conf = {}) {
   const sc = new SparkContext({ master, conf: { 'spark.ui.enabled': 'false', ...conf } });
   onTestFinished(() => sc.stop());
   return sc;
 }
-
-const program = (code: string, conf = {}) =>
-  runNode(['--input-type=module', '--eval', `import { SparkContext } from 'firesteel';\n${code}`], conf);
 
 function isRunning(pid: number) {
   try {
@@ -108,7 +105,7 @@ test.each([
 });
 
 test('code overrides flags; logs go to stderr, and an unknown key warns once', async () => {
-  const { code, stdout, stderr } = await program(
+  const { code, stdout, stderr } = await runModule(
     `const sc = new SparkContext({ appName: 'code', conf: { 'spark.serializer': 'Kryo', 'spark.exector.memory': '1g' } });
      sc.setLogLevel('DEBUG');
      console.log(sc.appName, sc.master, await sc.range(0, 3).count(), await sc.range(0, 4).count());
@@ -159,7 +156,7 @@ describe.each([THREADS, PROCESSES])('%s', (master) => {
   };
   test.each(Object.keys(endings))('a program that ends %s leaves no file or process', async (name) => {
     const directory = scratch();
-    const { code, stdout } = await program(
+    const { code, stdout } = await runModule(
       `const pids = new SparkContext().range(0, 8, 1, 8).map(() => process.pid).distinct();
        console.log(JSON.stringify(await pids.collect()));
        ${endings[name][0]}`,

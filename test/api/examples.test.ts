@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { cli, root, scratch } from '../support/machine.js';
 import { startRedis } from '../support/redis.js';
+import { runNode } from '../support/run.js';
 import { PROCESSES, THREADS } from './support/masters.js';
-import { runNode } from './support/run-program.js';
 
 async function example(name: string, args: string[] = [], conf = {}) {
   const { code, stdout, stderr } = await runNode([cli, 'submit', `examples/${name}.ts`, ...args], conf);

@@ -8,8 +8,9 @@ import { brotliCompressSync, brotliDecompressSync } from 'node:zlib';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { parseAllDocuments } from 'yaml';
 import { packProgram, unpackProgram } from '../../src/cli/program-archive.js';
+import { folderOf } from '../support/files.js';
 import { freePort, scratch } from '../support/machine.js';
-import { expectRefusal, firesteel, npmPackage, project } from './support.js';
+import { expectRefusal, firesteel, npmPackage } from './support.js';
 
 const dryRun = (cwd, ...args) => firesteel(['submit', '--master', 'k8s://', '--dry-run', ...args], { cwd });
 
@@ -20,7 +21,7 @@ function saved(archive) {
 }
 
 test('the archive runs elsewhere, with local imports and packages as pnpm lays them out', async () => {
-  const cwd = project({
+  const cwd = folderOf({
     'package.json': { dependencies: { addon: '^1.0.0' } },
     'jobs/My Job.ts': `
       import type { Absent } from 'types-only';
@@ -67,7 +68,7 @@ test('the archive runs elsewhere, with local imports and packages as pnpm lays t
 
   const archive = Buffer.from(configMap.binaryData['program.fsar'], 'base64');
   expect(brotliDecompressSync(archive).toString()).not.toContain('SECRET');
-  const pod = project({ ...npmPackage('node_modules/addon', ''), ...npmPackage('node_modules/fetched', '') });
+  const pod = folderOf({ ...npmPackage('node_modules/addon', ''), ...npmPackage('node_modules/fetched', '') });
   const main = unpackProgram(saved(archive), pod);
   expect(readFileSync(join(pod, 'words.txt'), 'utf8')).toBe('words');
   expect(await firesteel(['submit', main], { cwd: pod })).toEqual({ stdout: '3 asset 4\n', stderr: '', code: 0 });
@@ -83,7 +84,7 @@ async function inPod(cwd, ...args) {
 }
 
 test('the archive keeps what tsconfig.json says and inherits', async () => {
-  const cwd = project({
+  const cwd = folderOf({
     'base.json': { extends: 'shared', compilerOptions: { paths: { '#lib/*': ['./lib/*'], hidden: ['./lib/one'] } } },
     'node_modules/shared/tsconfig.json': { compilerOptions: { experimentalDecorators: true } },
     ...npmPackage('node_modules/hidden', 'throw new Error("paths comes first");'),
@@ -98,7 +99,7 @@ test('the archive keeps what tsconfig.json says and inherits', async () => {
 });
 
 test("a store's client goes to the pods' working directory only with a program that uses the store", async () => {
-  const cwd = project({
+  const cwd = folderOf({
     ...npmPackage('node_modules/cassandra-driver', 'ours'),
     'job.ts': `import 'firesteel/cassandra'; import 'firesteel/elasticsearch';`,
   });
@@ -113,7 +114,7 @@ test.each([
   ['--files a/x.txt,b/x.txt job.ts', /x\.txt/],
   ['large.ts', /ConfigMap.*spark\.kubernetes\.file\.upload\.path.*--packages large@1\.0\.0/],
 ])('%s is refused before a cluster is asked', async (line, message) => {
-  const cwd = project({
+  const cwd = folderOf({
     'package.json': { dependencies: { large: '1' } },
     'job.ts': '',
     'syntax.ts': 'import "./lib.js";',
@@ -128,12 +129,12 @@ test.each([
 });
 
 test('an unreachable cluster and a missing context are each one line', async () => {
-  const cwd = project({ 'job.ts': '' });
+  const cwd = folderOf({ 'job.ts': '' });
   const closed = `k8s://http://127.0.0.1:${await freePort()}`;
   const [unreachable, unnamed] = await Promise.all([
     firesteel(['submit', '--master', closed, 'job.ts'], { cwd }),
     firesteel(['status'], {
-      env: { KUBECONFIG: join(project({ config: { apiVersion: 'v1', kind: 'Config' } }), 'config') },
+      env: { KUBECONFIG: join(folderOf({ config: { apiVersion: 'v1', kind: 'Config' } }), 'config') },
     }),
   ]);
   expectRefusal(unreachable, /Cannot reach the cluster at http:\/\/127\.0\.0\.1.*ECONNREFUSED.*--context/);
@@ -151,7 +152,7 @@ test('a cluster without the CRD is told apart, and its ConfigMap is taken back',
   await once(server.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => void server.close());
   const master = `k8s://http://127.0.0.1:${server.address().port}`;
-  const result = await firesteel(['submit', '--master', master, 'job.ts'], { cwd: project({ 'job.ts': '' }) });
+  const result = await firesteel(['submit', '--master', master, 'job.ts'], { cwd: folderOf({ 'job.ts': '' }) });
   expectRefusal(result, /no SparkApplication resource.*Helm chart/);
   expect(requests).toEqual(['POST configmaps', 'POST sparkapplications', 'DELETE configmaps']);
 });

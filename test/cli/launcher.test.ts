@@ -2,12 +2,12 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { SparkLauncher } from 'firesteel';
 import { expect, test } from 'vitest';
-import { project } from './support.js';
+import { folderOf } from '../support/files.js';
 
 const start = `import { SparkContext } from 'firesteel';\nconst sc = new SparkContext();\n`;
 
 function launcherOf(program) {
-  const folder = project({ 'job.ts': program });
+  const folder = folderOf({ 'job.ts': program });
   const output = join(folder, 'output');
   const launcher = new SparkLauncher()
     .directory(folder)

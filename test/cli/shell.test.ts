@@ -1,10 +1,11 @@
 import { expect, test } from 'vitest';
-import { firesteel, npmPackage, project } from './support.js';
+import { folderOf } from '../support/files.js';
+import { firesteel, npmPackage } from './support.js';
 
 /** Pipes each step's input to one shell, and expects the lines that follow it as the output. */
 async function expectSession(steps, { flags = [], files = {} } = {}) {
   const input = steps.map(([typed]) => typed).join('\n');
-  const { stdout, stderr, code } = await firesteel(['shell', ...flags], { input, cwd: project(files) });
+  const { stdout, stderr, code } = await firesteel(['shell', ...flags], { input, cwd: folderOf(files) });
   expect({ stderr, code }).toEqual({ stderr: '', code: 0 });
   expect(stdout.trimEnd().split('\n')).toEqual(steps.flatMap(([, ...printed]) => printed));
 }
@@ -77,7 +78,7 @@ test('a failed input is reported, the shell goes on, and the exit code shows it'
     'sc.range(0, 3).sum()',
     'const open = (',
   ];
-  const { stdout, stderr, code } = await firesteel(['shell'], { input: input.join('\n'), cwd: project() });
+  const { stdout, stderr, code } = await firesteel(['shell'], { input: input.join('\n'), cwd: folderOf() });
   expect({ stdout, code }).toEqual({ stdout: '3\n', code: 1 });
   expect(stderr).toMatch(
     /Expected identifier[^]*no export named nope[^]*gone[^]*in a task[^]*cell-4\.ts:3[^]*stray[^]*end of file/,

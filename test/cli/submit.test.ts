@@ -1,10 +1,11 @@
 import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { folderOf } from '../support/files.js';
 import { scratch } from '../support/machine.js';
-import { expectRefusal, firesteel, npmPackage, project } from './support.js';
+import { expectRefusal, firesteel, npmPackage } from './support.js';
 
 const start = `import { SparkContext, SparkFiles } from 'firesteel';\nconst sc = new SparkContext();\n`;
-const submit = (files, ...args) => firesteel(['submit', ...args], { cwd: project(files) });
+const submit = (files, ...args) => firesteel(['submit', ...args], { cwd: folderOf(files) });
 
 test("runs a program with its flags' settings, and gives it what follows its name", async () => {
   const files = {
@@ -42,7 +43,7 @@ test("a task's failure is told once, with the user's line and none of ours, and 
   const job = `${start}type Unused = string;\n\nawait sc.range(0, 4).map((n: number) => {\n  throw new RangeError('no ' + 'good');\n}).count();`;
   const temporary = scratch();
   const { stderr, code } = await firesteel(['submit', 'job.ts'], {
-    cwd: project({ 'job.ts': job }),
+    cwd: folderOf({ 'job.ts': job }),
     env: { TMPDIR: temporary },
   });
   expect(code).toBe(1);

@@ -60,8 +60,8 @@ test('assignments and large captures get one warning each, and refusals name the
       sc.parallelize([0])
         .map((x) => lookUp(x));`,
   });
-  const { stdout, stderr, status } = await node(folder, submit('job.ts'));
-  expect([stdout, status]).toEqual(['0\n', 1]);
+  const { stdout, stderr, code } = await node(folder, submit('job.ts'));
+  expect([stdout, code]).toEqual(['0\n', 1]);
   expect(stderr.match(/job\.ts:5 assigns to the captured variable `counter`.*accumulator/g)).toHaveLength(1);
   expect(stderr.match(/More than 1 MiB.*job\.ts:5.*broadcast/g)).toHaveLength(1);
   expect(stderr).toMatch(
@@ -160,8 +160,8 @@ describe('the loader', () => {
     ['import { gone } from "node:os"; gone();', /imports 'gone' from 'node:os', which does not export it/],
   ])('says where a program is wrong: %s', async ([program, words]) => {
     const folder = project({ 'job.ts': program });
-    const { stderr, status } = await node(folder, submit('job.ts'));
-    expect(status).not.toBe(0);
+    const { stderr, code } = await node(folder, submit('job.ts'));
+    expect(code).not.toBe(0);
     expect(stderr).toMatch(words);
   });
 });

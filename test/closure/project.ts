@@ -1,7 +1,8 @@
-import { execFile } from 'node:child_process';
-import { cpSync, mkdirSync, realpathSync, symlinkSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { cpSync, realpathSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { writeFiles } from '../support/files.js';
 import { root, scratch } from '../support/machine.js';
+import { run } from '../support/run.js';
 
 export const fixtures = join(import.meta.dirname, 'fixtures');
 
@@ -17,18 +18,8 @@ export function project(files) {
   symlinkSync(stored, join(modules, 'linked-package'));
   symlinkSync(root, join(modules, 'firesteel'));
   for (const name of ['lz4-napi', 'vitest']) symlinkSync(join(root, 'node_modules', name), join(modules, name));
-  for (const [name, text] of Object.entries(files)) {
-    mkdirSync(dirname(join(folder, name)), { recursive: true });
-    writeFileSync(join(folder, name), text);
-  }
-  return folder;
+  return writeFiles(folder, files);
 }
 
-export function node(folder, args, variables = {}) {
-  const env = { ...process.env, XDG_CACHE_HOME: join(folder, '.cache'), ...variables };
-  return new Promise((resolve) => {
-    execFile(process.execPath, args, { cwd: folder, env }, (error, stdout, stderr) =>
-      resolve({ status: error?.code ?? 0, stdout, stderr }),
-    );
-  });
-}
+export const node = (folder, args, variables = {}) =>
+  run(process.execPath, args, { cwd: folder, env: { XDG_CACHE_HOME: join(folder, '.cache'), ...variables } });

@@ -5,9 +5,9 @@ import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as firesteel from 'firesteel';
 import { expect, test } from 'vitest';
-import { runNode } from '../api/support/run-program.js';
 import { compile } from '../api/support/type-check.js';
 import { cli, root, scratch } from '../support/machine.js';
+import { runNode } from '../support/run.js';
 import { pages as allPages } from './pages.js';
 
 const pages = allPages.filter(({ text }) => text.includes('<!-- snippets: run -->'));
@@ -64,7 +64,7 @@ test.each(pages.map(({ path }) => path))('the blocks of %s run', async (page) =>
   const { code, stderr } = await runNode(
     [cli, 'submit', 'page.ts'],
     { 'spark.ui.enabled': 'true', 'spark.ui.port': '0' },
-    folder,
+    { cwd: folder },
   );
   expect(code, stderr).toBe(0);
 });

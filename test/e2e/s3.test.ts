@@ -1,9 +1,9 @@
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { Config } from '../../src/config/config.js';
 import { listDirectory, readWholeFile, writeWholeFile } from '../../src/io/whole-files.js';
-import { s3Settings, startScript, watch } from '../services/servers.js';
-import { freePort, toolCache } from '../support/machine.js';
-import { hostAddress, install, reach, runApplication, spawnInCluster } from './support/firesteel.js';
+import { s3Settings } from '../services/servers.js';
+import { install, runApplication } from './support/firesteel.js';
+import { startS3InCluster } from './support/s3.js';
 
 beforeAll(() => install());
 
@@ -19,21 +19,16 @@ await new SparkContext({ master: 'local[1]' }).range(0, 1).saveAsTextFile('/tmp/
 `;
 
 test('an application in S3 reads from it and writes to it, and cannot save to a pod', async () => {
-  const port = await freePort();
-  const server = watch(spawnInCluster(startScript('s3'), [toolCache('s3'), hostAddress, `${port}`]));
-  onTestFinished(server.stop);
-  await server.printed(/Running on/);
-  const tunnel = await reach(hostAddress, port);
-  onTestFinished(tunnel.close);
-  const config = new Config(s3Settings(tunnel.url));
-  await fetch(`${tunnel.url}/data`, { method: 'PUT' });
+  const s3 = await startS3InCluster();
+  onTestFinished(s3.stop);
+  const config = new Config(s3Settings(s3.outside));
   await writeWholeFile('s3://data/count.ts', program, config);
   await writeWholeFile('s3://data/books/1.txt', 'to be or\n', config);
   await writeWholeFile('s3://data/books/2.txt', 'not to be\n', config);
 
   const { state, errorMessage, log } = await runApplication('s3', {
     mainApplicationFile: 's3://data/count.ts',
-    sparkConf: s3Settings(`http://${hostAddress}:${port}`),
+    sparkConf: s3Settings(s3.inside),
   });
 
   expect(state, `${errorMessage}\n${log}`).toBe('COMPLETED');

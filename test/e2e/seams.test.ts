@@ -2,32 +2,24 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe } from 'vitest';
 import { programFolder, testMixes } from '../seams/suite.js';
-import { startS3, startScript, watch } from '../services/servers.js';
-import { freePort, toolCache } from '../support/machine.js';
 import * as e2e from './support/firesteel.js';
+import { startS3InCluster } from './support/s3.js';
 
-let server, tunnel, port;
+let s3;
 
 beforeAll(async () => {
-  // The cluster's network has no way out, so the server is installed from here first.
-  await (await startS3()).stop();
-  port = await freePort();
-  server = watch(e2e.spawnInCluster(startScript('s3'), [toolCache('s3'), e2e.hostAddress, port]));
-  await server.printed(/Running on/);
-  tunnel = await e2e.reach(e2e.hostAddress, port);
-  await fetch(`${tunnel.url}/data`, { method: 'PUT' });
+  s3 = await startS3InCluster();
   await e2e.install();
 });
 
 afterAll(async () => {
-  tunnel?.close();
-  await server?.stop();
+  await s3?.stop();
   await e2e.kubectl('delete', '--ignore-not-found', '--wait=false', 'fsapp/mixes', 'configmap/mixes');
 });
 
 describe('on Kubernetes', () => {
   testMixes('kubernetes', {
-    s3: () => ({ inside: `http://${e2e.hostAddress}:${port}`, outside: tunnel.url }),
+    s3: () => s3,
     async run(args, sparkConf) {
       const names = readdirSync(programFolder);
       const data = Object.fromEntries(names.map((name) => [name, readFileSync(join(programFolder, name), 'utf8')]));

@@ -1,21 +1,22 @@
 import { spawn } from 'node:child_process';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { project, run } from '../cli/support.js';
+import { folderOf } from '../support/files.js';
 import { freePort, needCommand, root, toolCache } from '../support/machine.js';
+import { run } from '../support/run.js';
 
 test('a release pushes an image for both platforms, and a chart that names it', async () => {
   const host = `127.0.0.1:${await freePort()}`;
-  const folder = project();
+  const folder = folderOf();
   const config = { version: '0.1', storage: { filesystem: { rootdirectory: folder } }, http: { addr: host } };
-  const registry = spawn(needCommand('docker-registry'), ['serve', join(project({ config }), 'config')], {
+  const registry = spawn(needCommand('docker-registry'), ['serve', join(folderOf({ config }), 'config')], {
     stdio: 'ignore',
   });
   onTestFinished(() => void registry.kill());
   await expect.poll(async () => (await fetch(`http://${host}/v2/`)).ok, { timeout: 60_000 }).toBe(true);
 
   // The other suites build the real Dockerfile. This one has no step to run, so it needs no emulator for arm64.
-  const checkout = project({ Dockerfile: 'FROM scratch\nCOPY package.json /\n' });
+  const checkout = folderOf({ Dockerfile: 'FROM scratch\nCOPY package.json /\n' });
   await run('cp', ['-RL', 'images', 'charts', 'package.json', checkout], { cwd: root });
   await run('ln', ['-s', join(root, 'node_modules'), checkout]);
   const storage = `[storage]\ndriver = "vfs"\ngraphroot = "${folder}/images"\nrunroot = "${folder}/run"\n`;
@@ -23,7 +24,7 @@ test('a release pushes an image for both platforms, and a chart that names it', 
     PATH: `${toolCache('cluster')}:${process.env.PATH}`,
     BUILDER: needCommand('buildah'),
     BUILDAH_ISOLATION: 'chroot',
-    CONTAINERS_STORAGE_CONF: join(project({ storage }), 'storage'),
+    CONTAINERS_STORAGE_CONF: join(folderOf({ storage }), 'storage'),
   };
   const release = (...args) => run(join(checkout, 'images/release'), args, { env });
   expect(await release()).toMatchObject({ code: 1, stderr: expect.stringContaining('make release REGISTRY=') });

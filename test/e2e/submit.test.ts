@@ -3,8 +3,9 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { parse, parseAllDocuments } from 'yaml';
-import { expectRefusal, npmPackage, project, writeFiles } from '../cli/support.js';
+import { expectRefusal, npmPackage } from '../cli/support.js';
 import { s3Settings, startScript, watch } from '../services/servers.js';
+import { folderOf, writeFiles } from '../support/files.js';
 import { cli, freePort, root, toolCache } from '../support/machine.js';
 import {
   apply,
@@ -39,7 +40,7 @@ const untilGone = (name) => until(`${name} to go`, async () => (await leftOf(nam
 
 function folderWith(files) {
   onTestFinished(() => kubectl('delete', 'fsapp,configmaps', '-l', 'firesteel.dev/submitted-as', '--wait=false'));
-  return project({ ...settings, ...files });
+  return folderOf({ ...settings, ...files });
 }
 
 /** A command that is still running, and what it has printed on both streams. */

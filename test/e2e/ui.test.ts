@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { follow, launchChromium, openPage, rowsOf } from '../browser/chromium.js';
-import { s3Settings, startS3, startScript, watch } from '../services/servers.js';
-import { freePort, toolCache } from '../support/machine.js';
+import { s3Settings } from '../services/servers.js';
 import * as e2e from './support/firesteel.js';
+import { startS3InCluster } from './support/s3.js';
 
 // Its second job runs until someone cancels it.
 const source = `
@@ -19,15 +19,9 @@ await sc.stop();
 let browser, s3;
 
 beforeAll(async () => {
-  // The cluster's network has no way out, so the server is installed from here first.
-  await (await startS3()).stop();
-  const port = await freePort();
-  s3 = watch(e2e.spawnInCluster(startScript('s3'), [toolCache('s3'), e2e.hostAddress, port]));
-  await s3.printed(/Running on/);
-  const endpoint = `http://${e2e.hostAddress}:${port}`;
-  await e2e.outputOf('node', ['-e', 'fetch(process.argv[1], { method: "PUT" })', `${endpoint}/logs`]);
+  s3 = await startS3InCluster();
   await e2e.install({
-    sparkConf: { ...s3Settings(endpoint), 'spark.eventLog.enabled': true, 'spark.eventLog.dir': 's3://logs/events' },
+    sparkConf: { ...s3Settings(s3.inside), 'spark.eventLog.enabled': true, 'spark.eventLog.dir': 's3://data/events' },
     history: { enabled: true, resources: { requests: { cpu: '10m' } } },
     dashboard: { enabled: true },
   });

@@ -8,8 +8,8 @@ import { abortSave, commitSave } from '../../src/io/output-directory.js';
 import { fileSystemOf } from '../../src/io/systems/file-system-of.js';
 import { nameOf } from '../../src/io/systems/paths.js';
 import { listDirectory, removePath, statFile, writeWholeFile } from '../../src/io/whole-files.js';
+import { runProgram } from '../support/run.js';
 import { jobOf, read, save, taskOf, writePart } from './formats.js';
-import { runProgram } from './program.js';
 
 const { TextInput, TextOutput } = formats;
 
@@ -100,7 +100,7 @@ export function fileSystemSuite(target) {
   test('a driver killed in mid-commit leaves an output that is refused, and that the next save clears', async () => {
     await save(new TextOutput(path), [['old']], conf);
     const saving = `await sc.range(0, 20, 1, 20).saveAsTextFile(${JSON.stringify(path)}, { overwrite: true })`;
-    expect(await runProgram(dieInCommit + saving, conf)).toMatchObject({ signal: 'SIGKILL' });
+    expect(await runProgram(dieInCommit + saving, conf)).toMatchObject({ code: 'SIGKILL' });
     const parts = (await names()).filter((name) => name.startsWith('part'));
     expect(parts.length).toBeGreaterThan(0);
     expect(parts.length).toBeLessThan(20);

@@ -1,7 +1,7 @@
 // Drives a format as the engine does, but on this thread, so that thousands of cases take a moment.
-import { mkdirSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { Config } from '../../src/config/config.js';
+import { folderOf } from '../support/files.js';
 import { scratch } from '../support/machine.js';
 
 let lastId = 0;
@@ -50,16 +50,6 @@ export async function save(format, partitions, conf = {}) {
     throw error;
   }
   return format.path;
-}
-
-/** A scratch folder that holds these files. */
-export function folderOf(files) {
-  const folder = scratch();
-  for (const [name, content] of Object.entries(files)) {
-    mkdirSync(dirname(join(folder, name)), { recursive: true });
-    writeFileSync(join(folder, name), content);
-  }
-  return folder;
 }
 
 export const fileOf = (content, name = 'data') => join(folderOf({ [name]: content }), name);

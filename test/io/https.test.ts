@@ -8,8 +8,8 @@ import { Config } from '../../src/config/config.js';
 import { TextInput, TextOutput } from '../../src/io/library.js';
 import { readWholeFile } from '../../src/io/whole-files.js';
 import { needCommand, scratch } from '../support/machine.js';
+import { runProgram } from '../support/run.js';
 import { jobOf, save } from './formats.js';
-import { runProgram } from './program.js';
 
 const lines = Array.from({ length: 50_000 }, (_, index) => `line ${index}`);
 const content = Buffer.from(lines.join('\n'));

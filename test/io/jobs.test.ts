@@ -2,8 +2,9 @@
 import { existsSync, readdirSync, readlinkSync } from 'node:fs';
 import { FormatError, SparkContext, TaskContext } from 'firesteel';
 import { afterAll, expect, test } from 'vitest';
-import { fileOf, folderOf, newPath } from './formats.js';
-import { runProgram } from './program.js';
+import { folderOf } from '../support/files.js';
+import { runProgram } from '../support/run.js';
+import { fileOf, newPath } from './formats.js';
 
 const sc = new SparkContext({ master: 'local[2,2]', conf: { 'spark.ui.enabled': 'false', 'spark.log.level': 'OFF' } });
 afterAll(() => sc.stop());

@@ -2,7 +2,8 @@ import { symlinkSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
 import { TextInput, TextOutput } from '../../src/io/library.js';
-import { fileOf, folderOf, jobOf, read } from './formats.js';
+import { folderOf } from '../support/files.js';
+import { fileOf, jobOf, read } from './formats.js';
 
 const names = [
   'a.txt',

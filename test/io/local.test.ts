@@ -4,9 +4,9 @@ import { join } from 'node:path';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { TextOutput } from '../../src/io/library.js';
 import { isOnPodDisk } from '../../src/io/systems/pod-disk.js';
+import { runProgram } from '../support/run.js';
 import { fileSystemSuite } from './file-system-suite.js';
 import { jobOf, newPath, save, taskOf, writePart } from './formats.js';
-import { runProgram } from './program.js';
 
 const root = mkdtempSync(join(tmpdir(), 'fs-test-'));
 afterAll(() => rmSync(root, { recursive: true }));

@@ -8,7 +8,7 @@ class Point {
   constructor(public x) {}
 }
 
-// The fixture holds these, as version 1 wrote them. It must never be written again.
+// The fixtures hold these, as version 1 wrote them. They must never be written again.
 const values = [
   undefined,
   null,
@@ -23,6 +23,7 @@ const values = [
   new Map([[{ a: 1 }, new Set([1])]]),
   ['key', { nested: [new Point(1)] }],
 ];
+const rows = Array.from({ length: 600 }, (_, id) => ({ id, at: [id / 2, `é${id}`], kind: id % 2 ? 'я' : null }));
 const version1 = join(import.meta.dirname, 'fixtures/objects-v1');
 
 test('a file of version 1 stays readable', async () => {
@@ -52,6 +53,11 @@ test('a later version and another SequenceFile are told apart', async () => {
   await expect(read(new ObjectInput(later))).rejects.toThrow(/version 2, which needs a later/);
   const other = await save(new SequenceOutput(newPath()), [[['a', 'b']]]);
   await expect(read(new ObjectInput(other))).rejects.toThrow(/Try sequenceFile/);
+});
+
+test('a checkpoint of version 1 stays readable', async () => {
+  const stored = new CheckpointInput(join(import.meta.dirname, 'fixtures/checkpoint-v1'), 2);
+  expect(await read(stored)).toStrictEqual([...values.slice(0, -1), ...rows]);
 });
 
 test('a checkpoint keeps its partitions, and notices a cut or missing part', async () => {

@@ -13,7 +13,8 @@ import {
   WholeTextInput,
 } from '../../src/io/library.js';
 import { lineBlocks } from '../../src/io/text/line-blocks.js';
-import { fileOf, folderOf, jobOf, newPath, read, save, taskOf, utf16 } from './formats.js';
+import { folderOf } from '../support/files.js';
+import { fileOf, jobOf, newPath, read, save, taskOf, utf16 } from './formats.js';
 
 const linesOf = (text) => text.split(/\r\n|\r|\n/).filter((line, index, all) => line !== '' || index < all.length - 1);
 const texts = fc.string({ unit: fc.constantFrom('a', 'bc', 'é', '😀', '\n', '\r', '\r\n'), maxLength: 30 });

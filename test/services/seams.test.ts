@@ -1,8 +1,7 @@
-import { execFile } from 'node:child_process';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe } from 'vitest';
+import { firesteel } from '../cli/support.js';
 import { programFolder, testMixes } from '../seams/suite.js';
-import { cli } from '../support/machine.js';
 import { startRedis } from '../support/redis.js';
 import { startS3 } from './servers.js';
 
@@ -17,14 +16,11 @@ describe.each([
 ])('on %s', (name, master, ownConf) => {
   testMixes(name, {
     s3: () => ({ inside: s3.endpoint, outside: s3.endpoint }),
-    run(args, conf) {
+    async run(args, conf) {
       const entries = Object.entries({ ...conf, ...ownConf(), 'spark.ui.port': '0' });
       const flags = ['--master', master, ...entries.flatMap((entry) => ['--conf', entry.join('=')])];
-      return new Promise((resolve) =>
-        execFile(process.execPath, [cli, 'submit', ...flags, join(programFolder, 'main.ts'), ...args], (_, ...output) =>
-          resolve(output.join('\n')),
-        ),
-      );
+      const { stdout, stderr } = await firesteel(['submit', ...flags, join(programFolder, 'main.ts'), ...args]);
+      return `${stdout}\n${stderr}`;
     },
   });
 });

@@ -2,8 +2,9 @@ import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { firesteel, run } from '../cli/support.js';
+import { firesteel } from '../cli/support.js';
 import { needCommand, root, scratch, toolCache } from '../support/machine.js';
+import { run } from '../support/run.js';
 
 function jupyterPython() {
   const venv = toolCache('jupyter');

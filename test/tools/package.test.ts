@@ -3,8 +3,9 @@ import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, sta
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { run, writeFiles } from '../cli/support.js';
+import { writeFiles } from '../support/files.js';
 import { root, toolCache } from '../support/machine.js';
+import { run } from '../support/run.js';
 
 const work = mkdtempSync(join(tmpdir(), 'fs-package-'));
 const repository = join(work, 'firesteel');

@@ -2,7 +2,8 @@ import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { expect, onTestFinished, test } from 'vitest';
-import { firesteel, npmPackage, project } from '../cli/support.js';
+import { firesteel, npmPackage } from '../cli/support.js';
+import { folderOf } from '../support/files.js';
 import { scratch } from '../support/machine.js';
 
 /** A registry that has one package, which depends on Firesteel. */
@@ -14,7 +15,7 @@ async function startRegistry() {
     peerDependencies: { firesteel: '*' },
   };
   const source = 'exports.greet = () => `hello from ${require("firesteel").TaskContext.get().partitionId}`;';
-  const tarball = execFileSync('tar', ['-cz', 'package'], { cwd: project(npmPackage('package', source, manifest)) });
+  const tarball = execFileSync('tar', ['-cz', 'package'], { cwd: folderOf(npmPackage('package', source, manifest)) });
   const asked = [];
   const server = createServer((request, response) => {
     asked.push(request.url);
@@ -36,7 +37,7 @@ test('--packages installs from --repositories once, for executors too, and never
     import { SparkContext } from 'firesteel';
     import { greet } from 'greeter';
     console.log(await new SparkContext().range(0, 2, 1, 2).map(greet).collect());`;
-  const options = { cwd: project({ 'job.ts': job }), env: { XDG_CACHE_HOME: scratch(), npm_config_cache: scratch() } };
+  const options = { cwd: folderOf({ 'job.ts': job }), env: { XDG_CACHE_HOME: scratch(), npm_config_cache: scratch() } };
   const submit = (packages, ...flags) =>
     firesteel(['submit', '--packages', packages, '--repositories', url, ...flags, 'job.ts'], options);
 

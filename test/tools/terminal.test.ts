@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { project } from '../cli/support.js';
+import { folderOf } from '../support/files.js';
 import { cli, needCommand } from '../support/machine.js';
 
 const patience = { timeout: 45_000, interval: 100 };
@@ -10,7 +10,7 @@ const patience = { timeout: 45_000, interval: 100 };
 /** The shell in a tmux of its own. */
 async function openShell(folder, flags = '') {
   const program = needCommand('tmux');
-  const socket = join(project(), 'socket');
+  const socket = join(folderOf(), 'socket');
   const tmux = (...args) => execFileSync(program, ['-S', socket, '-f', '/dev/null', ...args], { encoding: 'utf8' });
   const command = `FIRESTEEL_HISTORY=history '${process.execPath}' '${cli}' shell ${flags}; echo "exit $?"; exec cat`;
   tmux('new-session', '-d', '-x', '200', '-y', '50', '-c', folder, 'bash', '-c', `trap : INT; ${command}`);
@@ -30,7 +30,7 @@ async function openShell(folder, flags = '') {
 }
 
 test('completion, input over several lines, and history', async () => {
-  const folder = project({ 'data/words.txt': 'a b\nb\n' });
+  const folder = folderOf({ 'data/words.txt': 'a b\nb\n' });
   const terminal = await openShell(folder);
   for (const [typed, completed] of [
     ['const lines = sc.textF', /sc\.textFile$/],
@@ -61,7 +61,7 @@ test('completion, input over several lines, and history', async () => {
 });
 
 test.each(['local[2]', 'local-cluster[1,1,512]'])('Ctrl-C cancels the job and not the shell, on %s', async (master) => {
-  const folder = project();
+  const folder = folderOf();
   const terminal = await openShell(folder, `--master '${master}'`);
   await terminal.enter(
     "import { writeFileSync } from 'node:fs'; const kept = sc.range(0, 10, 1, 1), here = process.cwd()",
@@ -86,7 +86,7 @@ test.each(['local[2]', 'local-cluster[1,1,512]'])('Ctrl-C cancels the job and no
 });
 
 test('the shell ends when its terminal does', async () => {
-  const folder = project();
+  const folder = folderOf();
   const terminal = await openShell(folder);
   await terminal.enter("import { writeFileSync as write } from 'node:fs'; write('pid', `${process.pid}`)", /\)\n>$/);
   await expect.poll(() => existsSync(join(folder, 'pid')), patience).toBe(true);
