@@ -1,6 +1,7 @@
 import type { ByteWriter } from './bytes.js';
 import type { ClassTable } from './classes.js';
 import { Column, Kind, MAX_DEPTH, MAX_FIELDS, MAX_TUPLE } from './column-format.js';
+import { putNumbers } from './column-numbers.js';
 import { isLatin1 } from './size.js';
 import { hasOnlyElements, isDense } from './values-shape.js';
 import { isPlainInstance, packValue } from './values.js';
@@ -109,9 +110,9 @@ export class ColumnWriter {
       out.count(array.length);
       total += array.length;
     }
-    const numeric = writeNumberLists(out, arrays, total);
-    out.buffer[start] = numeric ?? Column.List;
-    if (numeric) return true;
+    const numberWidth = putNumbers(out, arrays);
+    out.buffer[start] = numberWidth === 4 ? Column.Int32List : numberWidth === 8 ? Column.Float64List : Column.List;
+    if (numberWidth !== 0) return true;
     if (total > MAX_FLATTENED) return false;
     const items: unknown[] = [];
     for (const array of arrays) for (let i = 0; i < array.length; i++) items.push(array.at(i));
@@ -178,45 +179,12 @@ function kindOf(value: unknown): number {
   return Array.isArray(value) && value.constructor === Array ? Kind.Array : Kind.Other;
 }
 
-/** The narrowest column that holds these values, if they are all numbers. */
-function numberColumn(values: unknown[]): number | undefined {
-  let column: number = Column.Int32;
-  for (let i = 0; i < values.length; i++) {
-    const value = values.at(i);
-    if (typeof value !== 'number') return undefined;
-    if ((value | 0) !== value || Object.is(value, -0)) column = Column.Float64;
-  }
-  return column;
-}
-
-function putNumbers(view: DataView, offset: number, values: number[], integers: boolean): void {
-  if (integers) for (let i = 0; i < values.length; i++) view.setInt32(offset + i * 4, values.at(i)!, true);
-  else for (let i = 0; i < values.length; i++) view.setFloat64(offset + i * 8, values.at(i)!, true);
-}
-
 function writeNumbers(out: ByteWriter, values: unknown[]): boolean {
-  const column = numberColumn(values);
-  if (!column) return false;
-  out.byte(column);
-  const offset = out.reserve(values.length * (column === Column.Int32 ? 4 : 8));
-  putNumbers(out.view, offset, values as number[], column === Column.Int32);
-  return true;
-}
-
-function writeNumberLists(out: ByteWriter, arrays: unknown[][], total: number): number | undefined {
-  let integers = true;
-  for (const array of arrays) {
-    const column = numberColumn(array);
-    if (!column) return undefined;
-    if (column === Column.Float64) integers = false;
-  }
-  const width = integers ? 4 : 8;
-  let offset = out.reserve(total * width);
-  for (const array of arrays) {
-    putNumbers(out.view, offset, array as number[], integers);
-    offset += array.length * width;
-  }
-  return integers ? Column.Int32List : Column.Float64List;
+  const start = out.reserve(1);
+  const width = putNumbers(out, [values]);
+  if (width === 0) out.length = start;
+  else out.buffer[start] = width === 4 ? Column.Int32 : Column.Float64;
+  return width !== 0;
 }
 
 /** A column for each key, if every object has just these keys in this order. */

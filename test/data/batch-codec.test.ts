@@ -123,6 +123,12 @@ test('a hole or a RegExp match in a later record is kept', () => {
   }
 });
 
+test('a vast array that is mostly holes is not taken for numbers', () => {
+  const sparse = Object.assign([1], { [2 ** 30]: 2 });
+  const [, back] = decodeRecords(encodeBatch([[1, 2], sparse], classes), classes);
+  expect(Object.entries(back)).toEqual(Object.entries(sparse));
+});
+
 test('strings that repeat are written once, and come back whatever turns up among them', () => {
   const repeated = (words) => Array.from({ length: 2000 }, (_, i) => words[i % words.length]);
   expect(encodeBatch(repeated(['north-east', 'south-west']), classes).length).toBeLessThan(2100);
