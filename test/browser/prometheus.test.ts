@@ -13,7 +13,8 @@ const chartFile = (name) => join(root, 'charts/firesteel/files', name);
 const promtool = (args, input) => spawnSync(needCommand('promtool', 'prometheus'), args, { input, encoding: 'utf8' });
 const awkward = 'a "quoted" \\ name\n# on two lines';
 
-let sc, operator, urls;
+// The cache lets go of an RDD that nothing refers to.
+let sc, pairs, operator, urls;
 
 beforeAll(async () => {
   const [driverPort, executorPort] = [await freePort(), await freePort()];
@@ -24,7 +25,7 @@ beforeAll(async () => {
   };
   sc = new SparkContext({ appName: awkward, master: 'local-cluster[1,1,256]', conf });
   const counter = sc.longAccumulator(awkward);
-  const pairs = sc.range(0, 10, 1, 4).map((n) => (counter.add(n), [n % 2, n]));
+  pairs = sc.range(0, 10, 1, 4).map((n) => (counter.add(n), [n % 2, n]));
   await pairs
     .cache()
     .reduceByKey((a, b) => a + b, 2)
